@@ -1,0 +1,216 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "aggoracle/error.hpp"
+#include "aggoracle/moments.hpp"
+
+namespace aggoracle {
+
+enum class Aggregate : std::uint8_t {
+  sum,
+  avg,
+  var_pop,
+  var_samp,
+  stddev_pop,
+  stddev_samp,
+  covar_pop,
+  covar_samp,
+  corr,
+  regr_count,
+  regr_avgx,
+  regr_avgy,
+  regr_sxx,
+  regr_syy,
+  regr_sxy,
+  regr_slope,
+  regr_intercept,
+  regr_r2,
+};
+
+/// Each stands for a family, in any row order and merge tree; docs/bounds.md gives its members.
+enum class Algorithm : std::uint8_t {
+  recursive,
+  kahan,
+  kahan_nested,
+  kahan_lossy,
+  neumaier,
+  running_mean,
+  exact,
+  welford,
+  schubert_gertz,
+  one_pass,
+  shifted,
+};
+
+enum class Rule : std::uint8_t { rigorous, published };
+
+/// From best to worst. `voided` is spelled "void": nothing was judged.
+enum class Verdict : std::uint8_t { exact, bounded, voided, indeterminate, anomaly };
+
+enum class Precision : std::uint8_t { binary64, binary32 };
+
+/// What an engine returned.
+struct Answer {
+  enum class Kind : std::uint8_t { number, null, error };
+
+  Answer() = default;
+  Answer(double number) : kind(Kind::number), value(number) {}
+  static Answer null() { return {}; }
+  static Answer error(std::string message);
+  /// An integer or DECIMAL result such as "-12.50", taken exactly, at the scale that it shows.
+  static Answer decimal(std::string digits);
+
+  Kind kind = Kind::null;
+  double value = 0;  ///< For a decimal, the nearest double.
+  std::string text;  ///< A decimal's digits, or an error's message.
+};
+
+/// An input for which SQL calls for NULL or NaN, and engines differ in how they say so.
+enum class Situation : std::uint8_t { no_rows, one_row, constant_column, non_finite };
+enum class Special : std::uint8_t { null, nan, infinity, zero, error };
+
+/// An engine's documented answer in such a situation.
+struct Spelling {
+  Situation situation;
+  Special answer;
+};
+
+/// How an answer was computed. The defaults describe a plain aggregate over doubles.
+struct Model {
+  /// If unset, `recursive` for sums and averages and `welford` for the rest.
+  std::optional<Algorithm> algorithm;
+  Rule rule = Rule::rigorous;
+  Precision accumulator = Precision::binary64;
+  Precision result = Precision::binary64;
+  /// Roundings that each value met on its way in, such as a cast from DECIMAL to double.
+  int input_roundings = 0;
+  /// The engine may have summed x - offset and added the offset back afterwards.
+  double offset = 0;
+  /// If not 0, the answer was printed with this many significant digits.
+  int printed_digits = 0;
+  /// For a frame that slides by subtracting: every row of the partition added so far. Borrowed.
+  const Moments* history = nullptr;
+  std::span<const Spelling> spellings;  ///< Borrowed.
+};
+
+/// The ground of a verdict. The names are stable; more may be added.
+enum class Cause : std::uint8_t {
+  equal,             // exact
+  called_for,        // exact: the NULL, NaN or infinity that the input calls for
+  within_bound,      // bounded
+  past_boundary,     // indeterminate: the bound reaches the size of the exact value
+  zero_divisor,      // indeterminate: a divisor's interval holds zero
+  overflow,          // indeterminate: an accumulator can overflow
+  non_finite_input,  // indeterminate: the algorithm can react to NaN or infinity in this way
+  outside_domain,    // indeterminate: the published rule excludes this column
+  outside_bound,     // anomaly, as are the rest
+  negative,          // a variance or deviation below zero
+  lost_non_finite,   // the input's NaN or infinity did not reach the answer
+  stale_non_finite,  // a NaN or infinity outlived its frame
+  needless_special,  // NULL, NaN, infinity or an error where a number is due
+  number_for_null,   // a number where NULL is due
+  finaliser_range,   // a product in the last step overflowed or underflowed
+  wrapped_integer,   // an integer accumulator wrapped around
+};
+
+/// What a person would notice about an answer, whatever its verdict.
+enum class Symptom : std::uint8_t {
+  none,
+  nan,
+  infinite,
+  missing,
+  wrong_sign,
+  negative_variance,
+  reported_constant,
+  reported_varying,
+  correlation_out_of_range,
+  worse_than_plain,
+};
+
+/// Every admissible finite answer lies in [low, high].
+struct Range {
+  double low;
+  double high;
+};
+
+/// Unset fields do not apply, as the relative error of a NULL does not.
+struct Judgement {
+  Verdict verdict = Verdict::voided;
+  Cause cause = Cause::equal;
+  Symptom symptom = Symptom::none;
+  Algorithm algorithm = Algorithm::recursive;
+  /// For an anomaly, a less accurate algorithm that can give this answer.
+  std::optional<Algorithm> explained_by;
+  /// For an anomaly, true if an admissible answer looks the same when printed this briefly.
+  bool printing_explains = false;
+  std::uint64_t n = 0;
+  /// The exact value, rounded to the nearest double. Unset where SQL calls for NULL.
+  std::optional<double> exact;
+  std::optional<Range> interval;
+  std::optional<double> kappa;
+  std::optional<double> kappa_star;
+  std::optional<double> rel_error;
+  /// Correct significant digits, from 0 to 17.
+  std::optional<int> digits;
+};
+
+/// Says whether `model` can turn the rows of `moments` into `answer`. Pure and thread-safe.
+/// Throws InputError if the algorithm, the aggregate and the number of columns do not fit together.
+Judgement judge(Aggregate aggregate, const Moments& moments, const Answer& answer,
+                const Model& model = {});
+
+struct Explanation {
+  std::string symptom;  ///< Empty if none shows.
+  std::string reason;
+  std::string advice;  ///< Empty if there is nothing to do.
+};
+
+/// Puts a judgement into words.
+Explanation explain(Aggregate aggregate, const Answer& answer, const Judgement& judgement,
+                    const Model& model = {});
+
+/// What can be said of an aggregate before any engine has answered.
+struct Forecast {
+  std::optional<double> exact;
+  std::optional<Range> interval;
+  std::optional<double> kappa;
+  std::optional<double> kappa_star;
+  /// The largest relative error that the model allows. Infinite where it allows anything.
+  std::optional<double> rel_bound;
+};
+
+Forecast forecast(Aggregate aggregate, const Moments& moments, const Model& model = {});
+
+/// The condition number at which the bound on n rows reaches a relative error of `epsilon`.
+double epsilon_crossover(Algorithm algorithm, std::uint64_t n, double epsilon,
+                         Rule rule = Rule::rigorous);
+/// The condition number past which rounding can explain an error of 100%.
+double testability_boundary(Algorithm algorithm, std::uint64_t n, Rule rule = Rule::rigorous);
+
+/// 1 for f(x), 2 for f(y, x).
+int arity(Aggregate aggregate);
+/// Whether `algorithm` is a way to compute `aggregate`.
+bool computes(Algorithm algorithm, Aggregate aggregate);
+
+std::span<const Aggregate> all_aggregates();
+std::span<const Algorithm> all_algorithms();
+
+std::string_view name(Aggregate aggregate);
+std::string_view name(Algorithm algorithm);
+std::string_view name(Rule rule);
+std::string_view name(Verdict verdict);
+std::string_view name(Cause cause);
+std::string_view name(Symptom symptom);
+
+/// These ignore letter case, and throw InputError with the known names.
+Aggregate parse_aggregate(std::string_view text);
+Algorithm parse_algorithm(std::string_view text);
+Rule parse_rule(std::string_view text);
+Cause parse_cause(std::string_view text);
+
+}  // namespace aggoracle

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "cli/command.hpp"
+
+namespace aggoracle::cli {
+
+void add_check(Command& program);
+
+void add_judge(Command& program);
+
+}  // namespace aggoracle::cli

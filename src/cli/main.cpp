@@ -1,0 +1,9 @@
+#include "cli/commands.hpp"
+
+int main(int argc, char** argv) {
+  using namespace aggoracle::cli;
+  return static_cast<int>(run_program(argc, argv, AGGORACLE_VERSION, [](Command& program) {
+    add_check(program);
+    add_judge(program);
+  }));
+}

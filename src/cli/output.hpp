@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <iosfwd>
+#include <vector>
+
+#include "cli/command.hpp"
+#include "report/document.hpp"
+#include "report/junit.hpp"
+#include "study/progress.hpp"
+
+namespace aggoracle::cli {
+
+enum class Format : std::uint8_t { text, json, html, junit };
+
+void add_format_option(Command& command, Format& format);
+
+/// The ways to show one command's results. Only the one that is asked for is built.
+struct Views {
+  std::function<report::Document()> document;
+  std::function<void(std::ostream&)> json;
+  std::function<std::vector<report::TestCase>()> test_cases;
+};
+
+/// Writes to standard output, after clearing the progress line.
+void print(Format format, const Views& views);
+
+/// Shows progress on standard error if that is a terminal.
+study::Progress terminal_progress();
+
+}  // namespace aggoracle::cli

@@ -1,0 +1,2 @@
+aggoracle_layer(engine)
+target_link_libraries(aggoracle_engine PUBLIC aggoracle_oracle aggoracle_table)

@@ -1,0 +1,2 @@
+aggoracle_layer(sql)
+target_link_libraries(aggoracle_sql PUBLIC aggoracle_oracle aggoracle_table)

@@ -1,0 +1,2 @@
+aggoracle_layer(study)
+target_link_libraries(aggoracle_study PUBLIC aggoracle_sql aggoracle_engine)

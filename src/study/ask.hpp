@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "engine/engine.hpp"
+#include "study/verdicts.hpp"
+
+namespace aggoracle::study {
+
+/// The integer column that numbers a loaded table's groups from 0.
+inline constexpr const char* group_column = "g";
+
+/// Has the engine compute aggregate calls, such as "var_pop(x)", over a loaded table: whole if
+/// `groups` is 0, else by group. Gives answers[call][group]. An arithmetic error becomes the answer
+/// of just the calls and groups that raise it; any other error is an EngineFailure.
+std::vector<std::vector<Answer>> ask(engine::Engine& engine, const engine::LoadedTable& table,
+                                     std::span<const std::string> calls, std::size_t groups = 0);
+
+/// Whether an engine's error message speaks of the numbers, rather than of the query or the
+/// machine.
+bool is_arithmetic_error(const std::string& message);
+
+/// Judges an engine's answer, and labels an anomaly that its profile lists.
+Result judge_answer(const engine::Profile& profile, const engine::Function& function,
+                    engine::Path path, const Moments& moments, Answer answer, const Model& model);
+
+}  // namespace aggoracle::study
