@@ -1,4 +1,7 @@
 pkg_check_modules(GMP REQUIRED IMPORTED_TARGET GLOBAL gmpxx)
+find_package(ZLIB REQUIRED)
 
 aggoracle_layer(exact)
-target_link_libraries(aggoracle_exact PUBLIC PkgConfig::GMP)
+# Unoptimised, the kernels are so slow that they would dominate every debugging session.
+target_compile_options(aggoracle_exact PRIVATE -O2)
+target_link_libraries(aggoracle_exact PUBLIC PkgConfig::GMP PRIVATE ZLIB::ZLIB)

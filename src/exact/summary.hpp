@@ -21,7 +21,7 @@ struct ColumnSummary {
   std::uint64_t positive_infinities = 0;
   std::uint64_t negative_infinities = 0;
   /// Every finite value is a multiple of 2^grain. The largest such power, except after subtract().
-  /// `no_grain` for decimals with a fraction, `any_grain` when all values are zero.
+  /// `no_grain` for decimals of a scale above 0, `any_grain` when all values are zero.
   int grain = any_grain;
 
   static constexpr int no_grain = -100000;
@@ -32,7 +32,7 @@ struct ColumnSummary {
 /// the exact one is, and a cast to double gives the correctly rounded value.
 struct Summary {
   std::uint64_t n = 0;
-  bool paired = false;
+  bool paired = false;  ///< False while n is 0.
   ColumnSummary x;
   ColumnSummary y;
   long double coscatter = 0;  ///< n * (sum of x*y) - (sum of x) * (sum of y)
