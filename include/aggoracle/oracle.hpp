@@ -146,6 +146,10 @@ struct Judgement {
   Algorithm algorithm = Algorithm::recursive;
   /// For an anomaly, a less accurate algorithm that can give this answer.
   std::optional<Algorithm> explained_by;
+  /// For an anomaly, the population or sample twin of the aggregate, if the answer fits that.
+  std::optional<Aggregate> resembles;
+  /// For an anomaly, true if an accumulator of half the precision can give this answer.
+  bool binary32_explains = false;
   /// For an anomaly, true if an admissible answer looks the same when printed this briefly.
   bool printing_explains = false;
   std::uint64_t n = 0;

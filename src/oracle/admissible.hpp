@@ -1,0 +1,31 @@
+#pragma once
+
+#include "oracle/problem.hpp"
+
+namespace aggoracle::oracle {
+
+/// The answers that an algorithm can give on finite rows.
+struct Admissible {
+  Interval finite;
+  /// A divisor can be zero, or overflow: then any answer can come out.
+  bool anything = false;
+  bool zero_divisor = false;
+  /// A root can be taken of a negative number.
+  bool negative_root = false;
+  /// No answer is below zero, wherever the interval ends.
+  bool non_negative = false;
+  /// An overflow can be clamped to zero.
+  bool clamps = false;
+  bool overflows_up = false;
+  bool overflows_down = false;
+
+  [[nodiscard]] bool overflows() const { return overflows_up || overflows_down; }
+  [[nodiscard]] bool holds(const Answer& answer, const Arithmetic& result) const;
+  /// The doubles among the finite answers.
+  [[nodiscard]] Range doubles() const;
+};
+
+/// Needs enough rows for the aggregate: one, or two for a sample form.
+Admissible admissible(const Problem& problem);
+
+}  // namespace aggoracle::oracle

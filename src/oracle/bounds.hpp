@@ -1,0 +1,26 @@
+#pragma once
+
+#include "oracle/problem.hpp"
+
+// The formulas are derived in docs/bounds.md, under the same names.
+namespace aggoracle::oracle {
+
+/// What an accumulator can hold when the rows are in.
+struct Accumulated {
+  Interval finite;
+  bool overflows_up = false;
+  bool overflows_down = false;
+
+  [[nodiscard]] bool overflows() const { return overflows_up || overflows_down; }
+};
+
+/// These need at least one row.
+Accumulated accumulated_sum(const Problem& problem, Side side);
+Accumulated accumulated_mean(const Problem& problem, Side side);
+/// The sum of products of two columns' deviations, or of one column's squared deviations.
+Accumulated accumulated_comoment(const Problem& problem, Side a, Side b);
+
+/// The relative bound of a summing algorithm on so many terms, to be multiplied by their sum |x|.
+Real sum_factor(Algorithm algorithm, Real terms, const Arithmetic& arithmetic);
+
+}  // namespace aggoracle::oracle

@@ -1,0 +1,133 @@
+#include "oracle/condition.hpp"
+
+#include <limits>
+
+#include "oracle/bounds.hpp"
+
+namespace aggoracle {
+namespace oracle {
+namespace {
+
+constexpr Real infinity = std::numeric_limits<Real>::infinity();
+
+Real quotient(Real size, Real value) {
+  if (value == 0) {
+    return size == 0 ? 1 : infinity;
+  }
+  return size / std::abs(value);
+}
+
+Real spread_condition(const exact::ColumnSummary& column, Real n) {
+  return std::sqrt(quotient(n * column.squares, column.scatter));
+}
+
+Real published_constant(Algorithm algorithm, Real n, const Arithmetic& arithmetic) {
+  if (algorithm == Algorithm::exact) {
+    return arithmetic.u;
+  }
+  if (is_compensated(algorithm)) {
+    return 2 * arithmetic.u + n * arithmetic.u * n * arithmetic.u;
+  }
+  return arithmetic.g(n);
+}
+
+Real crossover(Algorithm algorithm, Real n, Real epsilon, Rule rule, const Arithmetic& arithmetic) {
+  if (algorithm == Algorithm::exact) {
+    return infinity;
+  }
+  if (rule == Rule::published) {
+    const Real linear = epsilon / published_constant(algorithm, n, arithmetic);
+    return algorithm == Algorithm::one_pass ? std::sqrt(linear) : linear;
+  }
+  // The updating algorithms' bound is (1 + e * kappa)^2 - 1.
+  const auto updating = [&](Real e) { return epsilon / (std::sqrt(1 + epsilon) + 1) / e; };
+  switch (algorithm) {
+    case Algorithm::shifted:
+      return infinity;
+    case Algorithm::one_pass:
+      return std::sqrt(epsilon / arithmetic.g(3 * n + 8));
+    case Algorithm::welford:
+      return updating(arithmetic.g(std::min(3 * n, n + 24)));
+    case Algorithm::schubert_gertz:
+      return updating(arithmetic.g(4 * n));
+    case Algorithm::neumaier:
+      return std::max<Real>(epsilon - arithmetic.u, 0) / (arithmetic.g(n) * arithmetic.g(n));
+    default:
+      return epsilon / sum_factor(algorithm, n, arithmetic);
+  }
+}
+
+/// The regression's means are linear, whatever the state that they are part of.
+Algorithm effective_algorithm(const Problem& problem) {
+  if (!problem.traits().linear() || !is_moment_algorithm(problem.algorithm)) {
+    return problem.algorithm;
+  }
+  return problem.algorithm == Algorithm::one_pass ? Algorithm::recursive : Algorithm::running_mean;
+}
+
+}  // namespace
+
+Real condition_number(const Problem& problem) {
+  const exact::Summary& rows = problem.rows;
+  const exact::ColumnSummary& own = rows.*problem.side();
+  const Real n = problem.n();
+  if (problem.traits().linear()) {
+    return quotient(own.abs_sum, own.sum);
+  }
+  if (problem.traits().spread()) {
+    return spread_condition(own, n);
+  }
+  if (rows.coscatter == 0) {
+    return rows.x.squares == 0 || rows.y.squares == 0 ? 1 : infinity;
+  }
+  const Real kappa_x = spread_condition(rows.x, n);
+  const Real kappa_xy = (kappa_x + spread_condition(rows.y, n)) / 2 *
+                        quotient(std::sqrt(rows.x.scatter * rows.y.scatter), rows.coscatter);
+  return problem.traits().shape == Shape::ratio ? std::max(kappa_xy, kappa_x) : kappa_xy;
+}
+
+double boundary_of(const Problem& problem) {
+  return static_cast<double>(crossover(effective_algorithm(problem), problem.n(), 1,
+                                       problem.model.rule, problem.arithmetic()));
+}
+
+Real published_bound(const Problem& problem) {
+  const Algorithm algorithm = effective_algorithm(problem);
+  const Real kappa = condition_number(problem);
+  const Real power = algorithm == Algorithm::one_pass ? kappa * kappa : kappa;
+  const Real division = problem.traits().shape == Shape::mean ? problem.arithmetic().u : 0;
+  return published_constant(algorithm, problem.n(), problem.arithmetic()) *
+             (algorithm == Algorithm::exact ? 1 : power) +
+         division;
+}
+
+bool in_published_domain(const Problem& problem) {
+  const Arithmetic& arithmetic = problem.arithmetic();
+  const Real n = problem.n();
+  const auto normal = [&](Real size) { return size == 0 || size >= arithmetic.min_normal; };
+  const auto inside = [&](const exact::ColumnSummary& column) {
+    if (problem.traits().linear()) {
+      return column.abs_sum <= arithmetic.max && normal(std::abs(column.sum) / problem.divisor());
+    }
+    return column.squares <= arithmetic.max && normal(column.scatter / (n * n));
+  };
+  return problem.traits().columns == Columns::both
+             ? inside(problem.rows.x) && inside(problem.rows.y)
+             : inside(problem.rows.*problem.side());
+}
+
+}  // namespace oracle
+
+double epsilon_crossover(Algorithm algorithm, std::uint64_t n, double epsilon, Rule rule) {
+  if (!(epsilon > 0)) {
+    throw InputError("an epsilon must be positive");
+  }
+  const auto rows = static_cast<oracle::Real>(std::max<std::uint64_t>(n, 1));
+  return static_cast<double>(oracle::crossover(algorithm, rows, epsilon, rule, oracle::binary64));
+}
+
+double testability_boundary(Algorithm algorithm, std::uint64_t n, Rule rule) {
+  return epsilon_crossover(algorithm, n, 1, rule);
+}
+
+}  // namespace aggoracle

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <optional>
+
+#include "oracle/problem.hpp"
+
+namespace aggoracle::oracle {
+
+/// An input that calls for a particular answer, whatever the algorithm.
+struct Expectation {
+  Situation situation;
+  /// NULL if unset.
+  std::optional<double> due;
+};
+
+/// Unset for ordinary input.
+std::optional<Expectation> expectation_of(const Problem& problem);
+
+/// Whether the answer is the one that is due, or the engine's documented spelling of it.
+bool meets(const Problem& problem, const Expectation& expectation, const Answer& answer);
+
+/// Why another answer is, or is not, one that the algorithm can give.
+Cause departure(const Problem& problem, const Expectation& expectation, const Answer& answer);
+
+}  // namespace aggoracle::oracle

@@ -1,0 +1,304 @@
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "aggoracle/oracle.hpp"
+#include "oracle/aggregates.hpp"
+#include "oracle/answer.hpp"
+#include "oracle/wording.hpp"
+
+namespace aggoracle {
+namespace oracle {
+namespace {
+
+std::string_view symptom_text(Symptom symptom) {
+  switch (symptom) {
+    case Symptom::none:
+      return "";
+    case Symptom::nan:
+      return "NaN";
+    case Symptom::infinite:
+      return "an infinite answer";
+    case Symptom::missing:
+      return "NULL or an error instead of a number";
+    case Symptom::wrong_sign:
+      return "wrong sign";
+    case Symptom::negative_variance:
+      return "a negative variance or deviation";
+    case Symptom::reported_constant:
+      return "a varying column reported as constant";
+    case Symptom::reported_varying:
+      return "a constant column reported as varying";
+    case Symptom::correlation_out_of_range:
+      return "a correlation outside [-1, 1]";
+    case Symptom::worse_than_plain:
+      return "a compensated sum worse than the plain one";
+  }
+  return "";
+}
+
+class Explainer {
+ public:
+  Explainer(Aggregate aggregate, const Answer& answer, const Judgement& judgement,
+            const Model& model)
+      : aggregate_(aggregate),
+        traits_(traits_of(aggregate)),
+        answer_(answer),
+        judgement_(judgement),
+        model_(model) {}
+
+  [[nodiscard]] std::string reason() const {
+    switch (judgement_.cause) {
+      case Cause::equal:
+        return "The answer equals the exact value.";
+      case Cause::called_for:
+        return fmt::format("The input calls for {}{}.", due(),
+                           given() == due() ? "" : ", which this engine spells as " + given());
+      case Cause::within_bound:
+        return fmt::format("{}, which rounding in {} explains: it can give {}.{}", error(),
+                           method(), interval(), sliding());
+      case Cause::past_boundary:
+        return fmt::format("{}. {}{}", error(), why_past_boundary(), sliding());
+      case Cause::zero_divisor:
+        return why_zero_divisor();
+      case Cause::overflow:
+        return fmt::format("{}. The values are so large that {} can overflow.", error(), method());
+      case Cause::non_finite_input:
+        return fmt::format(
+            "The input holds NaN or an infinity and calls for {}; {} can answer that with {}.",
+            due(), method(), given());
+      case Cause::outside_domain:
+        return "The published rule does not cover columns that underflow or overflow.";
+      default:
+        return why_anomaly() + other_explanations();
+    }
+  }
+
+  [[nodiscard]] std::string advice() const {
+    if (judgement_.verdict == Verdict::anomaly) {
+      return advice_on_anomaly();
+    }
+    if (model_.history != nullptr && judgement_.digits.value_or(17) < 9) {
+      return "Have each frame computed afresh, as with a self-join, or keep very large values out "
+             "of the partition.";
+    }
+    if (judgement_.verdict != Verdict::indeterminate) {
+      return "";
+    }
+    switch (judgement_.cause) {
+      case Cause::overflow:
+        return "Scale the column down by a power of two before aggregating.";
+      case Cause::non_finite_input:
+        return "Filter out NaN and infinities before aggregating.";
+      case Cause::outside_domain:
+        return "Use the rigorous rule.";
+      default:
+        return advice_on_conditioning();
+    }
+  }
+
+ private:
+  [[nodiscard]] std::string due() const { return full(judgement_.exact); }
+
+  [[nodiscard]] std::string given() const {
+    return answer_.kind == Answer::Kind::error ? fmt::format("an error ({})", answer_.text)
+                                               : answer_text(answer_);
+  }
+
+  [[nodiscard]] std::string method() const {
+    return fmt::format("the {} algorithm{}", name(judgement_.algorithm),
+                       model_.accumulator == Precision::binary32 ? " in binary32" : "");
+  }
+
+  [[nodiscard]] std::string interval() const {
+    const Range range = judgement_.interval.value_or(Range{});
+    if (range.low == range.high) {
+      return "only " + full(range.low);
+    }
+    if (std::isinf(range.low) && std::isinf(range.high)) {
+      return "any answer";
+    }
+    const bool wide = range.high - range.low > std::max(-range.low, range.high) / 2;
+    return wide && judgement_.verdict != Verdict::anomaly
+               ? fmt::format("anything from {} to {}", brief(range.low), brief(range.high))
+               : fmt::format("{} to {}", full(range.low), full(range.high));
+  }
+
+  [[nodiscard]] std::string error() const {
+    if (!judgement_.rel_error || std::isinf(*judgement_.rel_error) ||
+        *judgement_.rel_error >= 100) {
+      return fmt::format("The answer is {} where the exact value is {}", given(), due());
+    }
+    return fmt::format("The answer {} {}",
+                       *judgement_.rel_error < 0.01 ? "has a relative error of" : "is off by",
+                       share(judgement_.rel_error));
+  }
+
+  [[nodiscard]] std::string sliding() const {
+    return model_.history == nullptr
+               ? ""
+               : " The engine slides the frame by subtracting the rows that leave it, so what was "
+                 "rounded off while larger values were in the frame stays lost.";
+  }
+
+  [[nodiscard]] bool underflows() const {
+    const double least = model_.accumulator == Precision::binary32 ? 1e-36 : 1e-300;
+    const double size = std::abs(judgement_.exact.value_or(1));
+    return std::isfinite(judgement_.kappa.value_or(1)) &&
+           (traits_.shape == Shape::deviation ? size * size : size) < least;
+  }
+
+  [[nodiscard]] bool ill_conditioned() const {
+    return judgement_.kappa.value_or(0) >= judgement_.kappa_star.value_or(0) / 100;
+  }
+
+  [[nodiscard]] std::string why_past_boundary() const {
+    const std::string allowed = fmt::format("so rounding in {} can give {}", method(), interval());
+    if (judgement_.kappa && std::isinf(*judgement_.kappa)) {
+      return fmt::format("A zero leaves no room for rounding noise, and {} can give {}.", method(),
+                         interval());
+    }
+    if (underflows()) {
+      return fmt::format("The values are so small that they underflow, {}.", allowed);
+    }
+    if (model_.history != nullptr || !ill_conditioned()) {
+      return fmt::format("Rounding in {} can give {}.", method(), interval());
+    }
+    const std::string_view cancellation =
+        traits_.linear()   ? "Large positive and negative values cancel"
+        : traits_.spread() ? "The values lie close together, far from zero"
+                           : "The values vary together little, compared with their size";
+    return fmt::format("{} (condition number {}, limit {}), {}.", cancellation,
+                       brief(judgement_.kappa), brief(judgement_.kappa_star), allowed);
+  }
+
+  [[nodiscard]] std::string why_zero_divisor() const {
+    if (judgement_.n < 2) {
+      return fmt::format("On {} SQL calls for NULL; {} comes from dividing by zero.",
+                         counted(judgement_.n, "row"), given());
+    }
+    if (!judgement_.interval) {
+      return fmt::format(
+          "A column is constant, so SQL calls for {}. In {} its variance is zero or rounding "
+          "noise, "
+          "and dividing by that can give anything.",
+          due(), method());
+    }
+    return fmt::format(
+        "{}. A variance that {} divides by is lost in rounding, so it can give any answer.{}",
+        error(), method(), sliding());
+  }
+
+  [[nodiscard]] std::string why_anomaly() const {
+    switch (judgement_.cause) {
+      case Cause::negative:
+        return fmt::format("The answer is {}, and {} cannot make {} negative.", given(), method(),
+                           name(aggregate_));
+      case Cause::lost_non_finite:
+        return fmt::format(
+            "The input holds NaN or an infinity and calls for {}, but the answer is {}.", due(),
+            given());
+      case Cause::stale_non_finite:
+        return fmt::format(
+            "The frame calls for {}, but the answer is {}: a NaN or infinity that has left the "
+            "frame is still in the engine's running state.",
+            due(), given());
+      case Cause::needless_special:
+        return fmt::format("{}, and nothing in {} overflows or divides by zero on these rows.",
+                           error(), method());
+      case Cause::number_for_null:
+        return fmt::format("On {} SQL calls for NULL, but the answer is {}.",
+                           counted(judgement_.n, "row"), given());
+      case Cause::finaliser_range:
+        return fmt::format(
+            "{}. The sums are in range, but their product in the last step is not; taking roots "
+            "or dividing first would avoid that.",
+            error());
+      case Cause::wrapped_integer:
+        return fmt::format("{}, which is what a 64-bit integer accumulator gives when it wraps.",
+                           error());
+      default:
+        break;
+    }
+    if (traits_.shape == Shape::count) {
+      return fmt::format("There are {} without a NULL, but the answer is {}.",
+                         counted(judgement_.n, "row"), given());
+    }
+    if (is_decimal(answer_) && judgement_.algorithm == Algorithm::exact) {
+      return fmt::format("{}, which is more than exact arithmetic loses at this scale.", error());
+    }
+    return fmt::format("{}. In any order of the rows, {} can give {}.", error(), method(),
+                       interval());
+  }
+
+  [[nodiscard]] std::string other_explanations() const {
+    std::string text;
+    if (judgement_.printing_explains) {
+      text += fmt::format(
+          " Printing explains the miss: an admissible answer looks like this when rounded to {}.",
+          counted(apparent_digits(answer_.value), "significant digit"));
+    }
+    if (judgement_.resembles) {
+      text += fmt::format(" The answer fits {}.", name(*judgement_.resembles));
+    }
+    if (judgement_.explained_by) {
+      text +=
+          fmt::format(" The {} algorithm can give this answer.", name(*judgement_.explained_by));
+    }
+    if (judgement_.binary32_explains) {
+      text += " An accumulator in single precision (binary32) can give this answer.";
+    }
+    return text;
+  }
+
+  [[nodiscard]] std::string advice_on_anomaly() const {
+    if (judgement_.printing_explains) {
+      return "Get the value with all 17 digits, or say how many it was printed with (--digits).";
+    }
+    if (judgement_.resembles) {
+      return "Check whether the engine divides by n or by n - 1 here.";
+    }
+    if (judgement_.explained_by) {
+      return fmt::format(
+          "If the engine is meant to use the {0} algorithm, judge it by that (--algorithm {0}); "
+          "if not, this is a defect.",
+          name(*judgement_.explained_by));
+    }
+    return "Make sure that the answer was computed from exactly these rows; if so, this is a "
+           "defect to report.";
+  }
+
+  [[nodiscard]] std::string advice_on_conditioning() const {
+    if (judgement_.n < 2 || !judgement_.interval) {
+      return "Guard the aggregate: give NULL when a column's minimum equals its maximum.";
+    }
+    if (underflows()) {
+      return "Scale the column up by a power of two before aggregating.";
+    }
+    if (traits_.linear()) {
+      return "Use a compensated or exact sum, or a DECIMAL column.";
+    }
+    return "Subtract a typical value from the column before aggregating.";
+  }
+
+  Aggregate aggregate_;
+  const Traits& traits_;
+  const Answer& answer_;
+  const Judgement& judgement_;
+  const Model& model_;
+};
+
+}  // namespace
+}  // namespace oracle
+
+Explanation explain(Aggregate aggregate, const Answer& answer, const Judgement& judgement,
+                    const Model& model) {
+  if (judgement.verdict == Verdict::voided) {
+    return {.reason = "Nothing was judged."};
+  }
+  const oracle::Explainer explainer(aggregate, answer, judgement, model);
+  return {std::string(oracle::symptom_text(judgement.symptom)), explainer.reason(),
+          explainer.advice()};
+}
+
+}  // namespace aggoracle

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+
+#include "aggoracle/oracle.hpp"
+#include "exact/summary.hpp"
+#include "oracle/aggregates.hpp"
+#include "oracle/arithmetic.hpp"
+
+namespace aggoracle::oracle {
+
+using Side = exact::ColumnSummary exact::Summary::*;
+inline constexpr Side side_x = &exact::Summary::x;
+inline constexpr Side side_y = &exact::Summary::y;
+
+/// An aggregate, its rows and the way that it is computed: all that a bound depends on.
+struct Problem {
+  /// Throws InputError if the parts do not fit together.
+  Problem(Aggregate asked, const Moments& moments, const Model& given);
+
+  Aggregate aggregate;
+  Model model;
+  Algorithm algorithm;
+  exact::Summary rows;
+  std::optional<exact::Summary> history;
+
+  [[nodiscard]] const Traits& traits() const { return traits_of(aggregate); }
+  [[nodiscard]] const Arithmetic& arithmetic() const { return arithmetic_of(model.accumulator); }
+  [[nodiscard]] Real n() const { return static_cast<Real>(rows.n); }
+  [[nodiscard]] Real divisor() const;
+  /// The column of an aggregate that reads only one.
+  [[nodiscard]] Side side() const { return traits().columns == Columns::y ? side_y : side_x; }
+
+  [[nodiscard]] bool slides() const { return history.has_value(); }
+  /// Every row that has been through the accumulators.
+  [[nodiscard]] const exact::Summary& seen() const { return history ? *history : rows; }
+  /// The NaNs and infinities among those rows' values that matter.
+  [[nodiscard]] std::uint64_t non_finite(const exact::Summary& among) const;
+};
+
+}  // namespace aggoracle::oracle

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "oracle/problem.hpp"
+
+namespace aggoracle::oracle {
+
+/// The exact value of an aggregate on ordinary input. It works from a close approximation, and
+/// turns to exact fractions for the few questions that the approximation leaves open.
+class Truth {
+ public:
+  Truth(const Problem& problem, const Moments& moments);
+
+  /// Within 2^-59 of the exact value, relatively, and zero only if that is.
+  [[nodiscard]] Real value() const { return value_; }
+  [[nodiscard]] double nearest() const { return nearest_; }
+  /// How far a finite answer is from the exact value. Zero only if they are equal.
+  [[nodiscard]] Real distance(const Answer& answer) const;
+
+ private:
+  const Problem& problem_;
+  const Moments& moments_;
+  Real value_ = 0;
+  Real doubt_ = 0;
+  double nearest_ = 0;
+};
+
+}  // namespace aggoracle::oracle
