@@ -18,7 +18,7 @@ function(aggoracle_test folder library)
   add_test(NAME ${folder} COMMAND test_${folder} --gtest_brief=1)
 endfunction()
 
-aggoracle_test(exact aggoracle_exact)
+aggoracle_test(exact "aggoracle_exact;PkgConfig::HWY")
 # The oracle's tests replay the reference algorithms, which live in the study layer.
 aggoracle_test(oracle aggoracle_study)
 aggoracle_test(table aggoracle_table)

@@ -8,6 +8,8 @@
 #include <cstdint>
 #include <utility>
 
+#include "aggoracle/moments.hpp"
+
 namespace aggoracle::exact {
 
 using Limb = mp_limb_t;
@@ -76,6 +78,15 @@ inline std::array<Limb, 2> limbs_of(Uint128 magnitude) {
   return {static_cast<Limb>(magnitude), static_cast<Limb>(magnitude >> limb_bits)};
 }
 
+inline Uint128 magnitude(Int128 value) {
+  return value < 0 ? -static_cast<Uint128>(value) : static_cast<Uint128>(value);
+}
+
+/// value * 2^exponent.
+inline Term<2> term_of(Int128 value, int exponent) {
+  return {limbs_of(magnitude(value)), exponent, value < 0};
+}
+
 /// An exact binary fraction. It stores only the window of limbs that its terms have touched, so
 /// ordinary sums fit in `Inline` limbs and need no allocation.
 template <int Inline>
@@ -111,6 +122,13 @@ class Dyadic {
       add_magnitude(term);
     } else {
       subtract_magnitude(term);
+    }
+  }
+
+  /// Adds value * 2^exponent.
+  void add(Int128 value, int exponent) {
+    if (value != 0) {
+      add(term_of(value, exponent).digits().trimmed());
     }
   }
 

@@ -18,7 +18,7 @@ Moments::~Moments() = default;
 void Moments::add(double x) {
   State& state = State::to_change(*this);
   state.expect(exact::real_scale);
-  exact::add_value(state.x, x);
+  exact::add_row(state, x);
   ++state.n;
 }
 
@@ -29,9 +29,7 @@ void Moments::add(const Values& x) { exact::add_run(State::to_change(*this), x);
 void Moments::add_pair(double y, double x) {
   State& state = State::to_change(*this);
   state.expect(exact::real_scale, exact::real_scale);
-  exact::add_value(state.pair->y, y);
-  exact::add_value(state.x, x);
-  exact::add_product(*state.pair, y, x);
+  exact::add_row(state, y, x);
   ++state.n;
 }
 

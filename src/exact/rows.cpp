@@ -16,9 +16,8 @@ void add_value(ColumnState& column, Int128 units) {
   const std::array<Limb, 2> limbs = limbs_of(magnitude(units));
   column.by_sign[units < 0].add({limbs.data(), 2});
   add_product_of(column.squares, term_of(units, 0), term_of(units, 0));
-  const int grain =
-      limbs[0] != 0 ? std::countr_zero(limbs[0]) : limb_bits + std::countr_zero(limbs[1]);
-  column.grain = std::min(column.grain, grain);
+  column.note_bits(limbs[0], 0);
+  column.note_bits(limbs[1], limb_bits);
 }
 
 void add_product(PairState& pair, double y, Int128 x) {

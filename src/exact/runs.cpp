@@ -1,8 +1,14 @@
 #include "exact/runs.hpp"
 
+#include <array>
+#include <memory>
 #include <string>
+#include <type_traits>
 
 #include "aggoracle/error.hpp"
+#include "exact/bins.hpp"
+#include "exact/integers.hpp"
+#include "exact/planes.hpp"
 #include "exact/rows.hpp"
 
 namespace aggoracle::exact {
@@ -10,8 +16,166 @@ namespace {
 
 int scale_of(const Values& values) { return values.units.empty() ? real_scale : values.scale; }
 
-bool is_valid(const Values& values, std::size_t row) {
-  return values.valid.empty() || values.valid[row] != 0;
+template <class T>
+using Block = std::span<const T>;
+
+/// Adds the blocks of one run, which hold no NULL. It tries Planes, then Integers, then bins, and
+/// last a row at a time. Its methods take the block of x, or those of y and x.
+class BlockAdder {
+ public:
+  BlockAdder(State& state, std::size_t run_size)
+      : state_(state),
+        has_kernels_(run_size >= least_for_planes && kernels_are_exact()),
+        bins_pay_(run_size >= least_for_bins) {}
+
+  template <class... T>
+  void add(std::size_t size, const T*... columns) {
+    constexpr bool all_reals = (std::is_same_v<T, double> && ...);
+    state_.n += size;
+    if constexpr (all_reals) {
+      const std::size_t head = size - size % kernel_step;
+      if (has_kernels_ && head >= least_for_planes && add_as<Planes>(Block<T>(columns, head)...)) {
+        ((columns += head), ...);
+        size -= head;
+      }
+    }
+    if (size >= least_for_integers && add_as<Integers>(Block<T>(columns, size)...)) {
+      return;
+    }
+    if constexpr (all_reals) {
+      if (bins_pay_ && size >= kernel_step) {
+        return add_to_bins(Block<T>(columns, size)...);
+      }
+    }
+    for (std::size_t row = 0; row < size; ++row) {
+      add_row(state_, columns[row]...);
+    }
+  }
+
+  void finish() {
+    if (bins_) {
+      bins_->x.flush(state_.x);
+    }
+    if (bins_ && state_.pair) {
+      bins_->y.flush(state_.pair->y);
+      bins_->products.flush(state_.pair->products);
+    }
+  }
+
+ private:
+  // Below these numbers of rows, setting a method up costs more than it saves.
+  static constexpr std::size_t least_for_integers = 3;
+  static constexpr std::size_t least_for_planes = 2 * kernel_step;
+  static constexpr std::size_t least_for_bins = 2 * block_size;
+
+  struct Bins {
+    ColumnBins x;
+    ColumnBins y;
+    ProductBins products;
+  };
+
+  template <class Form, class X>
+  bool add_as(Block<X> x) {
+    Form form;
+    if (!form.load(x)) {
+      return false;
+    }
+    form.add_sums(state_.x);
+    return true;
+  }
+
+  template <class Form, class Y, class X>
+  bool add_as(Block<Y> y, Block<X> x) {
+    Form y_form;
+    Form x_form;
+    if (!y_form.load(y) || !x_form.load(x)) {
+      return false;
+    }
+    y_form.add_sums(state_.pair->y);
+    x_form.add_sums(state_.x);
+    x_form.add_products(y_form, state_.pair->products);
+    return true;
+  }
+
+  void add_to_bins(Block<double> x) {
+    if (!bins_) {
+      bins_ = std::make_unique<Bins>();
+    }
+    bins_->x.add(x, state_.x);
+  }
+
+  void add_to_bins(Block<double> y, Block<double> x) {
+    add_to_bins(x);
+    bins_->y.add(y, state_.pair->y);
+    bins_->products.add(y, x, state_.pair->products);
+  }
+
+  State& state_;
+  bool has_kernels_;
+  bool bins_pay_;
+  std::unique_ptr<Bins> bins_;
+};
+
+/// The rows of a block that count, packed together.
+template <class T>
+class Packed {
+ public:
+  Packed(const T* values, std::span<const std::uint8_t> valid) {
+    std::size_t kept = 0;
+    for (std::size_t row = 0; row < valid.size(); ++row) {
+      values_[kept] = values[row];
+      kept += valid[row] != 0 ? 1 : 0;
+    }
+  }
+
+  [[nodiscard]] const T* data() const { return values_.data(); }
+
+ private:
+  std::array<T, block_size> values_;
+};
+
+using Flags = std::span<const std::uint8_t>;
+
+/// Says which rows of a block count, given the flags of up to two columns.
+class Validity {
+ public:
+  Validity(Flags y, Flags x) : y_(y.empty() ? x : y), x_(x.empty() ? y : x) {}
+
+  /// Empty if all of them do.
+  Flags of_block(std::size_t first, std::size_t size) {
+    if (x_.empty()) {
+      return {};
+    }
+    if (x_.data() == y_.data()) {
+      return x_.subspan(first, size);
+    }
+    for (std::size_t row = 0; row < size; ++row) {
+      both_[row] = std::min(y_[first + row], x_[first + row]);
+    }
+    return {both_.data(), size};
+  }
+
+ private:
+  Flags y_;
+  Flags x_;
+  std::array<std::uint8_t, block_size> both_;
+};
+
+template <class... T>
+void add_blocks(State& state, std::size_t rows, Validity& validity, const T*... columns) {
+  BlockAdder adder(state, rows);
+  for (std::size_t first = 0; first < rows; first += block_size) {
+    const std::size_t size = std::min(block_size, rows - first);
+    const Flags valid = validity.of_block(first, size);
+    const auto nulls = static_cast<std::size_t>(std::ranges::count(valid, 0));
+    state.nulls += nulls;
+    if (nulls == 0) {
+      adder.add(size, (columns + first)...);
+    } else {
+      adder.add(size - nulls, Packed(columns + first, valid).data()...);
+    }
+  }
+  adder.finish();
 }
 
 template <class Visit>
@@ -51,42 +215,27 @@ std::size_t checked_size(const Values& y, const Values& x) {
   return x_size;
 }
 
+Values slice(const Values& values, std::size_t first, std::size_t count) {
+  const auto part = [&](auto all) { return all.empty() ? all : all.subspan(first, count); };
+  return {part(values.reals), part(values.units), values.scale, part(values.valid)};
+}
+
 void add_run(State& state, const Values& x) {
-  if (checked_size(x) == 0) {
-    return;
+  if (const std::size_t rows = checked_size(x); rows > 0) {
+    state.expect(scale_of(x));
+    Validity validity({}, x.valid);
+    visit_numbers(x, [&](auto xs) { add_blocks(state, rows, validity, xs.data()); });
   }
-  state.expect(scale_of(x));
-  visit_numbers(x, [&](auto xs) {
-    for (std::size_t row = 0; row < xs.size(); ++row) {
-      if (is_valid(x, row)) {
-        add_value(state.x, xs[row]);
-        ++state.n;
-      } else {
-        ++state.nulls;
-      }
-    }
-  });
 }
 
 void add_run(State& state, const Values& y, const Values& x) {
-  if (checked_size(y, x) == 0) {
-    return;
-  }
-  state.expect(scale_of(y), scale_of(x));
-  visit_numbers(y, [&](auto ys) {
-    visit_numbers(x, [&](auto xs) {
-      for (std::size_t row = 0; row < xs.size(); ++row) {
-        if (is_valid(y, row) && is_valid(x, row)) {
-          add_value(state.pair->y, ys[row]);
-          add_value(state.x, xs[row]);
-          add_product(*state.pair, ys[row], xs[row]);
-          ++state.n;
-        } else {
-          ++state.nulls;
-        }
-      }
+  if (const std::size_t rows = checked_size(y, x); rows > 0) {
+    state.expect(scale_of(y), scale_of(x));
+    Validity validity(y.valid, x.valid);
+    visit_numbers(y, [&](auto ys) {
+      visit_numbers(x, [&](auto xs) { add_blocks(state, rows, validity, ys.data(), xs.data()); });
     });
-  });
+  }
 }
 
 }  // namespace aggoracle::exact

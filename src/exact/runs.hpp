@@ -9,6 +9,9 @@ namespace aggoracle::exact {
 std::size_t checked_size(const Values& values);
 std::size_t checked_size(const Values& y, const Values& x);
 
+/// `count` rows from `first`.
+Values slice(const Values& values, std::size_t first, std::size_t count);
+
 void add_run(State& state, const Values& x);
 void add_run(State& state, const Values& y, const Values& x);
 

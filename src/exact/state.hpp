@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <memory>
 
@@ -30,6 +31,13 @@ struct ColumnState {
   [[nodiscard]] int decimals() const { return std::max(scale, 0); }
   /// A cheap test that catches most sums that no n rows have.
   [[nodiscard]] bool could_hold(std::uint64_t n) const;
+
+  /// Takes into the grain a value, or several ORed together, of bits * 2^exponent.
+  void note_bits(Limb bits, int exponent) {
+    if (bits != 0) {
+      grain = std::min(grain, exponent + std::countr_zero(bits));
+    }
+  }
 
  private:
   [[nodiscard]] Scratch combined(Digits negatives) const {

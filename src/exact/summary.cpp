@@ -3,6 +3,7 @@
 #include <bit>
 #include <cmath>
 
+#include "exact/real.hpp"
 #include "exact/state.hpp"
 
 namespace aggoracle::exact {
@@ -10,11 +11,8 @@ namespace {
 
 /// ldexp is a slow call, and most exponents are those of a double.
 long double times_power_of_two(long double value, int exponent) {
-  constexpr int bias = 1023;
-  if (std::abs(exponent) >= bias) [[unlikely]] {
-    return std::ldexp(value, exponent);
-  }
-  return value * std::bit_cast<double>(static_cast<std::uint64_t>(exponent + bias) << 52);
+  return std::abs(exponent) <= max_power ? value * power_of_two(exponent)
+                                         : std::ldexp(value, exponent);
 }
 
 /// number * 2^exponent, rounded to odd. The number is trimmed and not zero.

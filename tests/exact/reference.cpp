@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 
+#include "exact/runs.hpp"
 #include "exact/summary.hpp"
 #include "exact/totals.hpp"
 
@@ -170,10 +171,7 @@ int between(Random& random, int least, int most) {
 }
 
 Values TestColumn::values(std::size_t first, std::size_t count) const {
-  const auto part = [&](const auto& all) {
-    return all.empty() ? std::span(all) : std::span(all).subspan(first, count);
-  };
-  return {part(reals), part(units), scale, part(valid)};
+  return slice({reals, units, scale, valid}, first, count);
 }
 
 void TestRows::add_to(Moments& moments, std::size_t first, std::size_t count) const {

@@ -1,0 +1,155 @@
+#include "exact/kernels.hpp"
+
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include <cfenv>
+#include <cmath>
+
+#ifdef __SSE2__
+#include <pmmintrin.h>
+#endif
+
+#include "exact/parallel.hpp"
+#include "exact/planes.hpp"
+#include "exact/reference.hpp"
+
+namespace aggoracle::exact {
+namespace {
+
+/// Checks the best instruction set against the reference, and every other against the best.
+void expect_right_on_every_target(const TestRows& rows) {
+  const Moments best = rows.moments();
+  expect_matches_reference(best, rows);
+  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    EXPECT_EQ(rows.moments().serialize(), best.serialize()) << hwy::TargetName(target);
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+TestColumn repeated(const std::vector<double>& pattern, std::size_t size) {
+  TestColumn column;
+  for (std::size_t row = 0; row < size; ++row) {
+    column.reals.push_back(pattern[row % pattern.size()]);
+  }
+  return column;
+}
+
+TEST(Kernels, MatchTheReferenceOnBoundaryInput) {
+  const std::vector<int> sizes{63, 64, 65, 64, 96, 127, 200, 1023, 1024, 1025, 2048, 3100};
+  for (int seed = 0; seed < 1200 && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    expect_right_on_every_target(boundary_rows(random, sizes[seed % sizes.size()]));
+  }
+}
+
+TEST(Kernels, HoldAFullBlockOfTheLargestDigits) {
+  const double below_one = std::nextafter(1.0, 0.0);
+  // With 0.75 beside them, 2^-51 and 2^-102 are ties that leave the largest digit in the next
+  // plane.
+  for (const double extreme : {below_one, 0x1p-51, 0x3p-51, 0x1p-102, 0x3p-102}) {
+    for (const double sign : {1, -1}) {
+      TestRows rows{repeated({sign * extreme}, block_size), repeated({-extreme}, block_size)};
+      rows.x.reals[5] = rows.y->reals[5] = 0.75;
+      rows.x.reals[6] = rows.y->reals[6] = 0;
+      expect_right_on_every_target(rows);
+    }
+  }
+}
+
+TEST(Kernels, CentreOnlyWhereTheDifferenceIsExact) {
+  const double odd = std::nextafter(1.0, 2.0);
+  for (const double other : {2 * odd, std::nextafter(2 * odd, 3.0), 3.5, 1024.0}) {
+    expect_right_on_every_target({repeated({odd, other}, 64), repeated({-other, -odd, -odd}, 64)});
+  }
+}
+
+TEST(Kernels, FindANonFiniteValueInAnyLane) {
+  for (const double special : {std::nan(""), HUGE_VAL, -HUGE_VAL}) {
+    for (std::size_t row = 0; row < 64; ++row) {
+      TestRows rows{repeated({1.5, 1.25}, 64)};
+      rows.x.reals[row] = special;
+      expect_right_on_every_target(rows);
+    }
+  }
+}
+
+TEST(Kernels, EmptyBinsBeforeTheyOverflow) {
+  // Every exponent modulo a bin's width, with the largest mantissa, beside a value far below.
+  for (int exponent = 0; exponent < 8; ++exponent) {
+    std::vector<double> pattern(500, std::ldexp(std::nextafter(1.0, 0.0), exponent));
+    pattern[0] = 1e-200;
+    std::vector<double> others(500, std::nextafter(-1.0, 0.0));
+    expect_right_on_every_target({repeated(pattern, 40'000), repeated(others, 40'000)});
+  }
+}
+
+TEST(Kernels, TakeOrdinaryDataAndLeaveWideData) {
+  if (!kernels_are_exact()) {
+    GTEST_SKIP() << "this processor has no fused multiply-add";
+  }
+  Planes planes;
+  EXPECT_TRUE(planes.load(repeated({1.7e9 + 0.1, 1.7e9 + 59.9}, 64).reals));
+  EXPECT_TRUE(planes.load(repeated({-0.1, 0, 3e-20, 1e6}, 64).reals));
+  EXPECT_TRUE(planes.load(repeated({0}, 64).reals));
+  EXPECT_FALSE(planes.load(repeated({1, 1, 1, 1, 1e-50}, 64).reals));
+}
+
+/// Adds boundary rows between calls that change this thread's arithmetic and change it back.
+template <class Change>
+void expect_right_despite(Change change) {
+  for (int seed = 0; seed < 150 && !testing::Test::HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    const TestRows rows = boundary_rows(random, 100);
+    std::fenv_t usual;
+    std::fegetenv(&usual);
+    change();
+    const Moments moments = rows.moments();
+    std::fesetenv(&usual);
+    expect_matches_reference(moments, rows);
+  }
+}
+
+TEST(Kernels, StayExactInAnyRoundingMode) {
+  for (const int mode : {FE_UPWARD, FE_DOWNWARD, FE_TOWARDZERO}) {
+    expect_right_despite([mode] { std::fesetround(mode); });
+  }
+}
+
+#ifdef __SSE2__
+TEST(Kernels, StayExactWhileSubnormalsAreFlushed) {
+  expect_right_despite([] { _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON); });
+  expect_right_despite([] { _MM_SET_DENORMALS_ZERO_MODE(_MM_DENORMALS_ZERO_ON); });
+}
+#endif
+
+TEST(Threads, GiveTheSameBytesInAnyNumber) {
+  constexpr std::size_t size = 660'001;
+  Random random(1);
+  TestRows rows{.y = TestColumn{.scale = 2}};
+  while (rows.size() < size) {
+    for (const double value : boundary_reals(random, std::min(size - rows.size(), 5000UL)).reals) {
+      rows.x.reals.push_back(value);
+      rows.y->units.push_back(static_cast<std::int64_t>(random()));
+      rows.y->valid.push_back(random() % 10 != 0);
+    }
+  }
+  const Moments pairs = rows.moments();
+  expect_matches_reference(pairs, rows);
+  Moments singles;
+  singles.add(rows.x.reals);
+  for (const unsigned threads : {0, 1, 2, 3, 4, 5, 64}) {
+    Moments spread_singles;
+    Moments spread_pairs;
+    add_in_parallel(spread_singles, rows.x.values(0, size), threads);
+    add_in_parallel(spread_pairs, rows.y->values(0, size), rows.x.values(0, size), threads);
+    EXPECT_EQ(spread_singles.serialize(), singles.serialize()) << threads;
+    EXPECT_EQ(spread_pairs.serialize(), pairs.serialize()) << threads;
+  }
+}
+
+}  // namespace
+}  // namespace aggoracle::exact
