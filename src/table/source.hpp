@@ -17,6 +17,9 @@ struct Field {
   Type type;
   /// Its values are dates or times, read as seconds since 1970.
   bool timestamp = false;
+  /// For a text column that might be taken for a numeric one, a sentence on why it is not.
+  /// Whoever picks "every numeric column" passes this on.
+  std::string remark;
 };
 
 /// How a scan should deliver a field.
@@ -49,13 +52,30 @@ class Source {
   [[nodiscard]] std::size_t find(std::string_view field_name) const;
 };
 
+/// The character before a number's fraction.
+enum class Mark : char { point = '.', comma = ',' };
+
+/// What is unset is taken from the file, and refused where the file leaves it open.
 struct ReadOptions {
   std::vector<std::string> types;  ///< Each COLUMN=TYPE.
+  /// The options serve several files, so `types` may name columns that this one lacks.
+  bool shared = false;
+  std::vector<std::string> nulls;  ///< More spellings of NULL.
+  std::string encoding;
+  std::optional<char> delimiter;
+  std::optional<Mark> decimal;
+  std::optional<bool> header;
+  std::optional<std::size_t> skip;  ///< The lines above the table.
+  bool keep_empty_rows = false;
+  std::optional<bool> keep_totals;
   unsigned threads = 1;
 };
 
 /// Opens a text file of any supported format, or standard input for "-".
 std::unique_ptr<Source> open_text(const std::string& path, const ReadOptions& options);
+
+/// Whether `path` is a regular file that starts as Parquet files do.
+bool is_parquet(const std::string& path);
 
 /// A decimal or hex float, NaN or an infinity, correctly rounded. Unset for any other text.
 std::optional<double> parse_real(std::string_view text);

@@ -1,0 +1,16 @@
+#include "study/data.hpp"
+
+namespace aggoracle::study {
+
+std::unique_ptr<table::Source> open_data(const std::string& path,
+                                         const table::ReadOptions& options) {
+  return table::open_text(path, options);
+}
+
+table::Batch read_all(table::Source& source, const std::vector<table::Want>& wanted) {
+  table::Batch rows;
+  source.scan(wanted, [&](const table::Batch& batch) { rows.append(batch); });
+  return rows;
+}
+
+}  // namespace aggoracle::study

@@ -1,0 +1,223 @@
+#include "table/converter.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "table/strings.hpp"
+#include "table/timestamps.hpp"
+
+namespace aggoracle::table {
+namespace {
+
+constexpr double first_gap = 0x1p53;  // From here on, doubles skip whole numbers.
+
+Type delivered_type(const Field& field, As as) {
+  if (as == As::key) {
+    return {Kind::text};
+  }
+  return as == As::number && field.type.kind == Kind::text ? Type{} : field.type;
+}
+
+/// Fewer spellings than for a number: NA is also Namibia, and None is a category.
+bool is_null_label(const Cell& cell) {
+  return !cell.quoted && (cell.text.empty() || cell.text == "\\N" || is_word(cell.text, "null"));
+}
+
+bool fits_bigint(Int128 value) { return value == static_cast<std::int64_t>(value); }
+
+}  // namespace
+
+Converter::Converter(const Field& field, const Reading& reading, As as,
+                     std::span<const std::string> nulls)
+    : column_{.name = field.name, .type = delivered_type(field, as)},
+      reading_(reading),
+      numeric_field_(field.type.kind != Kind::text),
+      nulls_(nulls) {}
+
+void Converter::add(const Cell& cell) {
+  if (!nulls_.empty() && std::ranges::find(nulls_, trimmed(cell.text)) != nulls_.end()) {
+    column_.push_null();
+  } else if (column_.type.kind == Kind::text) {
+    add_text(cell);
+  } else if (reading_.dates) {
+    add_timestamp(cell.text);
+  } else if (!add_simple(cell.text)) {
+    add_number(trimmed(cell.text));
+  }
+}
+
+bool Converter::add_simple(std::string_view text) {
+  if (column_.type.kind != Kind::binary64 ||
+      (reading_.notation == Notation::unknown && text.find('.') != std::string_view::npos)) {
+    return false;
+  }
+  double value = 0;
+  const Mark mark = reading_.notation == Notation::comma ? Mark::comma : Mark::point;
+  if (!parse_simple(text, mark, value) || std::isinf(value)) {
+    return false;
+  }
+  if (std::abs(value) >= first_gap) {
+    check_whole(value, text);
+  }
+  column_.push_real(value);
+  return true;
+}
+
+void Converter::add_text(const Cell& cell) {
+  if (numeric_field_ ? is_null_text(cell.text) && (!cell.quoted || cell.text.empty())
+                     : is_null_label(cell)) {
+    column_.push_null();
+    return;
+  }
+  if (!is_utf8(cell.text)) {
+    throw BadCell(encoding_advice(cell.text));
+  }
+  // A number names the same group whichever decimal mark its file uses.
+  const bool localised = numeric_field_ && reading_.notation == Notation::comma;
+  const auto number = localised ? plain_number(cell.text, Mark::comma) : std::nullopt;
+  column_.push_text(number ? number->text : std::string(cell.text));
+}
+
+void Converter::add_timestamp(std::string_view text) {
+  auto nanoseconds = parse_timestamp(text);
+  if (!nanoseconds) {
+    nanoseconds = parse_timestamp(trimmed(text));
+  }
+  if (nanoseconds && column_.type.kind == Kind::binary64) {
+    column_.push_real(nearest_seconds(*nanoseconds));
+  } else if (nanoseconds) {
+    add_plain(decimal_text(*nanoseconds, 9), text);
+  } else if (is_null_text(text)) {
+    column_.push_null();
+  } else {
+    throw BadCell(fmt::format(
+        "{} is not a date or time such as 2024-01-31 or 2024-01-31T09:30:00Z. Pass --null {} if "
+        "it marks a missing value, or {} if the column holds text",
+        shown(text), shell_word(text), type_flag("text")));
+  }
+}
+
+void Converter::add_number(std::string_view text) {
+  if (is_null_text(text)) {
+    column_.push_null();
+    return;
+  }
+  const auto number = respell(text);
+  if (!number) {
+    refuse_number(text);
+  }
+  if (number->grouped && !std::exchange(noticed_grouping_, true)) {
+    notices_.push_back({"grouping", fmt::format("thousands separators were removed, so that {} "
+                                                "is {}",
+                                                shown(text), number->text)});
+  }
+  add_plain(number->text, text);
+}
+
+void Converter::add_plain(std::string_view plain, std::string_view text) {
+  const auto [kind, scale] = column_.type;
+  if (kind == Kind::binary64 || kind == Kind::binary32) {
+    add_real(kind == Kind::binary64 ? *parse_real(plain) : *parse_binary32(plain), plain, text);
+    return;
+  }
+  const auto units = parse_units(plain, reading_.precision, scale);
+  if (kind == Kind::integer && !(units && fits_bigint(*units))) {
+    throw BadCell(fmt::format("{} is not a whole number of 64 bits, as a bigint is", shown(text)));
+  }
+  if (!units) {
+    throw BadCell(fmt::format("{} does not fit decimal({},{}) without rounding", shown(text),
+                              reading_.precision, scale));
+  }
+  column_.push_units(*units);
+}
+
+void Converter::add_real(double value, std::string_view plain, std::string_view text) {
+  const bool wide = column_.type.kind == Kind::binary64;
+  if (std::isinf(value) && std::ranges::any_of(plain, is_digit)) {
+    throw BadCell(fmt::format("{} is too large for a {}", shown(text), wide ? "double" : "real"));
+  }
+  if (wide && std::abs(value) >= first_gap) {
+    check_whole(value, plain);
+  }
+  column_.push_real(value);
+}
+
+void Converter::check_whole(double value, std::string_view plain) {
+  if (noticed_rounding_) {
+    return;
+  }
+  std::string_view rest = plain;
+  take_prefix(rest, "-");
+  std::string_view digits = take_digits(rest);
+  while (take_prefix(digits, "0")) {
+  }
+  if (!rest.empty() || digits.empty()) {
+    return;
+  }
+  const auto whole = parse_units(digits, reading_.precision, 0);
+  if (whole ? *whole == static_cast<Int128>(std::abs(value))
+            : digits == fmt::format("{:.0f}", std::abs(value))) {
+    return;
+  }
+  noticed_rounding_ = true;
+  std::string text =
+      fmt::format("a double cannot hold the whole number {}, so it was rounded", shown(plain));
+  if (whole) {
+    text += fmt::format(". Pass {} to keep the column exact",
+                        type_flag(fits_bigint(*whole) ? "bigint" : "decimal(38,0)"));
+  }
+  notices_.push_back({"rounding", std::move(text)});
+}
+
+std::optional<PlainNumber> Converter::respell(std::string_view text) const {
+  if (reading_.notation == Notation::comma) {
+    return plain_number(text, Mark::comma);
+  }
+  auto by_point = plain_number(text, Mark::point);
+  if (reading_.notation == Notation::point ||
+      (reading_.notation == Notation::point_assumed && !(by_point && by_point->grouped))) {
+    return by_point;
+  }
+  auto by_comma = plain_number(text, Mark::comma);
+  if (by_point && by_comma && by_point->text != by_comma->text) {
+    throw BadCell(
+        fmt::format("{} is ambiguous. Pass --decimal point to read it as {}, or "
+                    "--decimal comma to read it as {}",
+                    shown(text), by_point->text, by_comma->text));
+  }
+  return by_point ? by_point : by_comma;
+}
+
+void Converter::refuse_number(std::string_view text) const {
+  if (!is_utf8(text)) {
+    throw BadCell(encoding_advice(text));
+  }
+  const bool comma = reading_.notation == Notation::comma;
+  if (plain_number(text, comma ? Mark::point : Mark::comma)) {
+    throw BadCell(fmt::format(
+        "{} is not a number in a column that is read with a decimal {}. Use one decimal mark "
+        "throughout, and pass --decimal {} if that is the right one",
+        shown(text), comma ? "comma" : "point", comma ? "point" : "comma"));
+  }
+  if (!numeric_field_) {
+    throw BadCell(fmt::format("{} is not a number or an ISO 8601 date", shown(text)));
+  }
+  throw BadCell(
+      fmt::format("{} is not a number. Pass --null {} if it marks a missing value, or "
+                  "{} if the column holds text",
+                  shown(text), shell_word(text), type_flag("text")));
+}
+
+std::string Converter::type_flag(std::string_view type) const {
+  return "--type " + shell_word(fmt::format("{}={}", column_.name, type));
+}
+
+std::string encoding_advice(std::string_view text) {
+  return fmt::format("{} is not UTF-8. Name the file's encoding, as in --encoding windows-1252",
+                     shown(text));
+}
+
+}  // namespace aggoracle::table

@@ -1,0 +1,135 @@
+#include "table/declared.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+
+#include "aggoracle/error.hpp"
+#include "oracle/wording.hpp"
+#include "table/strings.hpp"
+
+namespace aggoracle::table {
+namespace {
+
+constexpr int most_digits = 38;
+
+struct TypeName {
+  std::string_view name;
+  Kind kind;
+};
+
+constexpr std::array<TypeName, 5> type_names = {{{"double", Kind::binary64},
+                                                 {"real", Kind::binary32},
+                                                 {"bigint", Kind::integer},
+                                                 {"timestamp", Kind::binary64},
+                                                 {"text", Kind::text}}};
+
+int take_count(std::string_view& text) {
+  const std::string_view digits = take_digits(text);
+  return digits.empty() || digits.size() > 2 ? -1 : std::stoi(std::string(digits));
+}
+
+bool parse_decimal_type(std::string_view text, Declaration& declaration) {
+  if (!take_prefix(text, "decimal(")) {
+    return false;
+  }
+  declaration.precision = take_count(text);
+  const int scale = take_prefix(text, ",") ? take_count(text) : 0;
+  declaration.type = {Kind::decimal, scale};
+  return text == ")" && scale >= 0 && declaration.precision >= std::max(scale, 1) &&
+         declaration.precision <= most_digits;
+}
+
+std::string listed(const std::vector<Field>& fields) {
+  constexpr std::size_t most = 20;
+  std::vector<std::string> names;
+  for (std::size_t i = 0; i < std::min(fields.size(), most); ++i) {
+    names.push_back(shown(fields[i].name));
+  }
+  if (fields.size() > most) {
+    names.push_back(fmt::format("and {} more", fields.size() - most));
+  }
+  return fmt::format("{}", fmt::join(names, ", "));
+}
+
+}  // namespace
+
+Declaration parse_declaration(const std::string& text) {
+  const std::size_t equals = text.rfind('=');
+  if (equals != std::string::npos) {
+    Declaration declaration{.column = text.substr(0, equals)};
+    std::string type = oracle::lower_case(text.substr(equals + 1));
+    std::erase(type, ' ');
+    const auto* known = std::ranges::find(type_names, type, &TypeName::name);
+    if (known != type_names.end()) {
+      declaration.type.kind = known->kind;
+      declaration.timestamp = type == "timestamp";
+      return declaration;
+    }
+    if (parse_decimal_type(type, declaration)) {
+      return declaration;
+    }
+  }
+  throw InputError(
+      fmt::format("--type {}: write COLUMN=TYPE, where TYPE is double, real, bigint, timestamp, "
+                  "text, or decimal(p,s) with s <= p <= {}",
+                  shown(text), most_digits));
+}
+
+std::vector<std::optional<Declaration>> declare_types(const std::string& source_name,
+                                                      std::vector<Field>& fields,
+                                                      const ReadOptions& options) {
+  std::vector<std::optional<Declaration>> declarations(fields.size());
+  for (const std::string& text : options.types) {
+    const Declaration declaration = parse_declaration(text);
+    if (options.shared && fields_named(fields, declaration.column).empty()) {
+      continue;
+    }
+    const std::size_t index = find_field(source_name, fields, declaration.column);
+    if (declarations[index]) {
+      throw InputError(fmt::format("--type names column {} twice", shown(fields[index].name)));
+    }
+    declarations[index] = declaration;
+    Field& field = fields[index];
+    field.timestamp =
+        declaration.timestamp || (field.timestamp && declaration.type.kind != Kind::text);
+    field.type = declaration.type;
+    field.remark.clear();
+  }
+  return declarations;
+}
+
+std::vector<std::size_t> fields_named(const std::vector<Field>& fields, std::string_view name) {
+  const std::string lower = oracle::lower_case(trimmed(name));
+  std::vector<std::size_t> same;
+  std::vector<std::size_t> alike;
+  for (std::size_t i = 0; i < fields.size(); ++i) {
+    if (fields[i].name == name) {
+      same.push_back(i);
+    } else if (is_word(trimmed(fields[i].name), lower)) {
+      alike.push_back(i);
+    }
+  }
+  return same.empty() ? alike : same;
+}
+
+std::size_t find_field(const std::string& source_name, const std::vector<Field>& fields,
+                       std::string_view name) {
+  const std::vector<std::size_t> found = fields_named(fields, name);
+  if (found.empty()) {
+    throw InputError(fmt::format("{}: there is no column {}. The columns are {}", source_name,
+                                 shown(name), listed(fields)));
+  }
+  if (found.size() > 1) {
+    throw InputError(fmt::format("{}: {} could mean column {} or column {}. Rename one of them",
+                                 source_name, shown(name), found[0] + 1, found[1] + 1));
+  }
+  return found.front();
+}
+
+std::size_t Source::find(std::string_view field_name) const {
+  return find_field(name(), fields(), field_name);
+}
+
+}  // namespace aggoracle::table

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+namespace aggoracle::table {
+
+constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
+constexpr bool is_line_end(char c) { return c == '\n' || c == '\r'; }
+
+/// Without outer spaces, tabs and no-break spaces.
+std::string_view trimmed(std::string_view text);
+/// Whether `text` is the lower-case `word`, in any letter case.
+bool is_word(std::string_view text, std::string_view word);
+/// Removes `prefix` from the text, if it is there.
+bool take_prefix(std::string_view& text, std::string_view prefix);
+/// Removes and returns the digits that the text starts with.
+std::string_view take_digits(std::string_view& text);
+/// Removes the first line and returns it without its LF, CRLF or CR.
+std::string_view take_line(std::string_view& text);
+std::size_t count_line_ends(std::string_view text);
+bool is_utf8(std::string_view text);
+
+/// A file's text for a message: in quotes, cut short, with unprintable bytes escaped.
+std::string shown(std::string_view text);
+/// The text as one word of a shell command that a message suggests.
+std::string shell_word(std::string_view text);
+
+}  // namespace aggoracle::table

@@ -1,0 +1,75 @@
+#include "table/text/input.hpp"
+
+#include <fmt/format.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <filesystem>
+#include <memory>
+#include <system_error>
+
+#include "aggoracle/error.hpp"
+#include "table/source.hpp"
+
+namespace aggoracle::table {
+namespace {
+
+[[noreturn]] void fail_with_errno(const std::string& name) {
+  throw InputError(
+      fmt::format("{}: cannot be read: {}", name, std::generic_category().message(errno)));
+}
+
+std::shared_ptr<std::FILE> open_file(const std::string& path, const std::string& name) {
+  if (path == "-") {
+    return {stdin, [](std::FILE*) {}};
+  }
+  std::FILE* file = std::fopen(path.c_str(), "rbe");
+  if (file == nullptr) {
+    fail_with_errno(name);
+  }
+  return {file, [](std::FILE* opened) { std::fclose(opened); }};
+}
+
+}  // namespace
+
+std::string_view Input::peek(std::size_t size) {
+  std::size_t filled = buffer_.size();
+  if (filled < size && !ended_) {
+    buffer_.resize(size);
+    while (filled < size && !ended_) {
+      const std::size_t count = read_(buffer_.data() + filled, size - filled);
+      ended_ = count == 0;
+      filled += count;
+    }
+    buffer_.resize(filled);
+  }
+  return std::string_view(buffer_).substr(0, size);
+}
+
+std::string Input::take(std::size_t size) {
+  std::string taken = buffer_.substr(size);
+  taken.swap(buffer_);
+  taken.resize(size);
+  return taken;
+}
+
+Input open_bytes(const std::string& path, const std::string& name) {
+  return Input([file = open_file(path, name), name](char* buffer, std::size_t size) {
+    const std::size_t count = std::fread(buffer, 1, size, file.get());
+    if (std::ferror(file.get()) != 0) {
+      fail_with_errno(name);
+    }
+    return count;
+  });
+}
+
+bool is_parquet(const std::string& path) {
+  std::error_code ignored;
+  if (path == "-" || !std::filesystem::is_regular_file(path, ignored)) {
+    return false;
+  }
+  // The fifth byte opens a Thrift structure, which tells it from a column named PAR1.
+  return open_bytes(path, path).peek(5) == "PAR1\x15";
+}
+
+}  // namespace aggoracle::table

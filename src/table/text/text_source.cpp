@@ -1,0 +1,141 @@
+#include "table/text/text_source.hpp"
+
+#include <fmt/format.h>
+
+#include "aggoracle/error.hpp"
+#include "oracle/wording.hpp"
+#include "table/strings.hpp"
+#include "table/text/csv.hpp"
+#include "table/text/json_lines.hpp"
+#include "table/text/scan.hpp"
+#include "table/text/survey.hpp"
+
+namespace aggoracle::table {
+namespace {
+
+constexpr std::size_t head_bytes = std::size_t{1} << 20U;
+
+/// Enough to show a header and a few rows, however long they are.
+Head peek_head(Input& input) {
+  for (std::size_t size = head_bytes;; size *= 2) {
+    const std::string_view text = input.peek(size);
+    if (text.size() < size || size > most_row_bytes || count_line_ends(text) >= 8) {
+      return {text, text.size() < size};
+    }
+  }
+}
+
+void skip_lines(Input& input, std::size_t lines) {
+  while (lines > 0) {
+    const Head head = peek_head(input);
+    const std::string_view text =
+        head.complete ? head.text : head.text.substr(0, whole_lines(head.text));
+    if (text.empty()) {
+      return;
+    }
+    std::string_view rest = text;
+    for (; lines > 0 && !rest.empty(); --lines) {
+      take_line(rest);
+    }
+    input.skip(text.size() - rest.size());
+  }
+}
+
+bool is_named_as_json(const std::string& name) {
+  std::string lower = oracle::lower_case(name);
+  lower.resize(lower.size() - (lower.ends_with(".gz") ? 3 : 0));
+  return lower.ends_with(".jsonl") || lower.ends_with(".ndjson");
+}
+
+class TextSource final : public Source {
+ public:
+  TextSource(Input input, std::string name, ReadOptions options)
+      : input_(std::move(input)),
+        name_(std::move(name)),
+        options_(std::move(options)),
+        lines_above_(options_.skip.value_or(0)) {
+    skip_lines(input_, lines_above_);
+    const Head head = peek_head(input_);
+    refuse_empty(head);
+    try {
+      const bool json = is_named_as_json(name_) || starts_as_json(head.text);
+      layout_ = json ? json_lines_layout(head, options_) : csv_layout(head, options_);
+    } catch (const BadLine& fault) {
+      throw InputError(located(fault.line, fault.column, fault.what()));
+    }
+    add_notes(layout_.notices);
+    survey_ = survey(name_, layout_, head, options_);
+    lines_above_ += count_line_ends(head.text.substr(0, layout_.start));
+    input_.skip(layout_.start);
+  }
+
+  [[nodiscard]] std::string name() const override { return name_; }
+  [[nodiscard]] const std::vector<Field>& fields() const override { return survey_.fields; }
+  [[nodiscard]] std::vector<std::string> notes() const override { return notes_; }
+
+  void scan(const std::vector<Want>& wanted, const Sink& sink) override {
+    ScanPlan plan{.format = layout_.format.get(), .wanted = wanted, .threads = options_.threads};
+    for (const auto [field, as] : wanted) {
+      plan.converters.emplace_back(survey_.fields.at(field), survey_.readings[field], as,
+                                   options_.nulls);
+    }
+    try {
+      add_notes(scan_rows(input_, plan, sink));
+    } catch (const BadLine& fault) {
+      throw InputError(located(fault.line, fault.column, fault.what() + header_advice(fault)));
+    }
+  }
+
+ private:
+  void refuse_empty(const Head& head) const {
+    if (head.complete && head.text.find_first_not_of(" \t\r\n") == std::string_view::npos) {
+      throw InputError(lines_above_ == 0
+                           ? name_ + ": the file is empty"
+                           : fmt::format("{}: --skip {} leaves nothing", name_, lines_above_));
+    }
+  }
+
+  /// A text right below the supposed header may be the real one.
+  [[nodiscard]] std::string header_advice(const BadLine& fault) const {
+    const bool stray_text = std::string_view(fault.what()).ends_with("holds text");
+    if (!layout_.named_by_header || !stray_text || fault.line > 1) {
+      return "";
+    }
+    return fmt::format(". If this line is the header, pass --skip {}", lines_above_ + fault.line);
+  }
+
+  void add_notes(const std::vector<Notice>& notices) {
+    for (const Notice& notice : notices) {
+      notes_.push_back(located(notice.line, notice.column, notice.text + "."));
+    }
+  }
+
+  [[nodiscard]] std::string located(std::size_t line, const std::string& column,
+                                    std::string_view text) const {
+    return fmt::format("{}, line {}{}: {}", name_, lines_above_ + line + 1,
+                       column.empty() ? "" : ", column " + shown(column), text);
+  }
+
+  Input input_;
+  std::string name_;
+  ReadOptions options_;
+  std::size_t lines_above_;  ///< Those before the next byte of the input.
+  Layout layout_;
+  Survey survey_;
+  std::vector<std::string> notes_;
+};
+
+}  // namespace
+
+std::unique_ptr<Source> read_text(Input bytes, const std::string& name,
+                                  const ReadOptions& options) {
+  return std::make_unique<TextSource>(decode(std::move(bytes), name, options.encoding), name,
+                                      options);
+}
+
+std::unique_ptr<Source> open_text(const std::string& path, const ReadOptions& options) {
+  const std::string name = path == "-" ? "standard input" : path;
+  return read_text(open_bytes(path, name), name, options);
+}
+
+}  // namespace aggoracle::table
