@@ -67,8 +67,8 @@ bool Converter::add_simple(std::string_view text) {
 }
 
 void Converter::add_text(const Cell& cell) {
-  if (numeric_field_ ? is_null_text(cell.text) && (!cell.quoted || cell.text.empty())
-                     : is_null_label(cell)) {
+  const bool labels = reading_.labels || !numeric_field_;
+  if (labels ? is_null_label(cell) : is_null_text(cell.text)) {
     column_.push_null();
     return;
   }
@@ -76,7 +76,7 @@ void Converter::add_text(const Cell& cell) {
     throw BadCell(encoding_advice(cell.text));
   }
   // A number names the same group whichever decimal mark its file uses.
-  const bool localised = numeric_field_ && reading_.notation == Notation::comma;
+  const bool localised = !labels && reading_.notation == Notation::comma;
   const auto number = localised ? plain_number(cell.text, Mark::comma) : std::nullopt;
   column_.push_text(number ? number->text : std::string(cell.text));
 }

@@ -31,6 +31,8 @@ enum class Notation : std::uint8_t {
 struct Reading {
   Notation notation = Notation::point_assumed;
   bool dates = false;
+  /// As a key, it holds labels unless numbers or dates were seen in it.
+  bool labels = true;
   int precision = 38;  ///< The most digits that a decimal may have.
 };
 

@@ -145,6 +145,7 @@ Survey survey(const std::string& source_name, const Layout& layout, const Head& 
     Reading& reading = result.readings.emplace_back();
     reading.notation = mark ? notation_of(*mark) : shared;
     reading.dates = result.fields[i].timestamp && tallies[i].content() != Content::number;
+    reading.labels = tallies[i].content() == Content::null;
     if (declarations[i] && declarations[i]->precision != 0) {
       reading.precision = declarations[i]->precision;
     }
