@@ -27,6 +27,8 @@ struct Column {
   std::vector<Int128> units;  ///< integer and decimal: the value times 10^scale
   std::vector<std::string> texts;
   std::vector<std::uint8_t> valid;  ///< One byte a row, 0 for NULL. Empty when no row is NULL.
+  /// In a query's result: the engine sent dates or times, which are here as seconds since 1970.
+  bool timestamp = false;
 
   [[nodiscard]] std::size_t size() const { return reals.size() + units.size() + texts.size(); }
   [[nodiscard]] bool is_null(std::size_t row) const { return !valid.empty() && valid[row] == 0; }
