@@ -14,13 +14,6 @@ namespace {
 
 constexpr double first_gap = 0x1p53;  // From here on, doubles skip whole numbers.
 
-Type delivered_type(const Field& field, As as) {
-  if (as == As::key) {
-    return {Kind::text};
-  }
-  return as == As::number && field.type.kind == Kind::text ? Type{} : field.type;
-}
-
 /// Fewer spellings than for a number: NA is also Namibia, and None is a category.
 bool is_null_label(const Cell& cell) {
   return !cell.quoted && (cell.text.empty() || cell.text == "\\N" || is_word(cell.text, "null"));
@@ -29,6 +22,13 @@ bool is_null_label(const Cell& cell) {
 bool fits_bigint(Int128 value) { return value == static_cast<std::int64_t>(value); }
 
 }  // namespace
+
+Type delivered_type(const Field& field, As as) {
+  if (as == As::key) {
+    return {Kind::text};
+  }
+  return as == As::number && field.type.kind == Kind::text ? Type{} : field.type;
+}
 
 Converter::Converter(const Field& field, const Reading& reading, As as,
                      std::span<const std::string> nulls)
@@ -93,10 +93,7 @@ void Converter::add_timestamp(std::string_view text) {
   } else if (is_null_text(text)) {
     column_.push_null();
   } else {
-    throw BadCell(fmt::format(
-        "{} is not a date or time such as 2024-01-31 or 2024-01-31T09:30:00Z. Pass --null {} if "
-        "it marks a missing value, or {} if the column holds text",
-        shown(text), shell_word(text), type_flag("text")));
+    refuse_stray(text, "a date or time such as 2024-01-31 or 2024-01-31T09:30:00Z");
   }
 }
 
@@ -205,10 +202,17 @@ void Converter::refuse_number(std::string_view text) const {
   if (!numeric_field_) {
     throw BadCell(fmt::format("{} is not a number or an ISO 8601 date", shown(text)));
   }
-  throw BadCell(
-      fmt::format("{} is not a number. Pass --null {} if it marks a missing value, or "
-                  "{} if the column holds text",
-                  shown(text), shell_word(text), type_flag("text")));
+  refuse_stray(text, "a number");
+}
+
+void Converter::refuse_stray(std::string_view text, std::string_view expected) const {
+  // To read "(12.5)" or "12 kg" as NULL would lose a value.
+  const bool value = std::ranges::any_of(text, is_digit);
+  const std::string cure =
+      value ? "Write it plainly, or pass"
+            : fmt::format("Pass --null {} if it marks a missing value, or", shell_word(text));
+  throw BadCell(fmt::format("{} is not {}. {} {} if the column holds text", shown(text), expected,
+                            cure, type_flag("text")));
 }
 
 std::string Converter::type_flag(std::string_view type) const {

@@ -27,6 +27,10 @@ enum class Notation : std::uint8_t {
   unknown,        ///< Both are refused.
 };
 
+constexpr Notation notation_of(Mark mark) {
+  return mark == Mark::point ? Notation::point : Notation::comma;
+}
+
 /// How a column's cells are written.
 struct Reading {
   Notation notation = Notation::point_assumed;
@@ -41,6 +45,8 @@ class BadCell : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
+
+Type delivered_type(const Field& field, As as);
 
 /// Builds one column from its cells.
 class Converter {
@@ -70,6 +76,7 @@ class Converter {
   void check_whole(double value, std::string_view plain);
   [[nodiscard]] std::optional<PlainNumber> respell(std::string_view text) const;
   [[noreturn]] void refuse_number(std::string_view text) const;
+  [[noreturn]] void refuse_stray(std::string_view text, std::string_view expected) const;
   [[nodiscard]] std::string type_flag(std::string_view type) const;
 
   Column column_;

@@ -73,6 +73,14 @@ TEST(Csv, AStrayTextDoesNotHideANumericColumn) {
   EXPECT_THAT(columns("x\n1\noops\n", {.types = {"x=text"}}), ElementsAre("x: <1> <oops>"));
 }
 
+TEST(Csv, NeverAdvisesToReadAValueAsNull) {
+  for (const std::string value : {"(12.5)", "12.5-", "12 kg"}) {
+    const std::string message = refusal("x\n1\n" + value);
+    EXPECT_THAT(message, says("line 3", "Write it plainly"));
+    EXPECT_THAT(message, testing::Not(says("--null")));
+  }
+}
+
 TEST(Csv, SaysWhyAColumnWithDigitsIsText) {
   const auto source = source_of("a,b,c,d\n12 kg,01/02/2024,u,u\n3 kg,02/02/2024,v,v\n,,3,w\n");
   EXPECT_THAT(source->fields()[0].remark, says("\"a\"", "12 kg"));

@@ -44,6 +44,8 @@ TEST(Decode, ACodePageMustBeNamedOnlyIfItsTextIsUsed) {
   const std::string text = "g,x\nZ\xfcrich,1.5\n";
   EXPECT_THAT(refusal(text), says("line 2, column \"g\"", "Z\\xfcrich", "--encoding"));
   EXPECT_THAT(refusal("\xe9,x\n1,2\n"), says("line 1", "--encoding"));
+  // In Shift JIS, a character's second byte can be a backslash.
+  EXPECT_THAT(refusal("{\"g\":\"\x95\\\x83\x45\"}"), says("line 1", "--encoding"));
   EXPECT_EQ(columns(text, {.encoding = "windows-1252"})[0], "g: <Z\u00fcrich>");
   EXPECT_THAT(refusal(text, {.encoding = "klingon"}), says("unknown encoding"));
   Batch numbers;

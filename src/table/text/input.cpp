@@ -2,11 +2,13 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <filesystem>
 #include <memory>
 #include <system_error>
+#include <utility>
 
 #include "aggoracle/error.hpp"
 #include "table/source.hpp"
@@ -33,22 +35,21 @@ std::shared_ptr<std::FILE> open_file(const std::string& path, const std::string&
 }  // namespace
 
 std::string_view Input::peek(std::size_t size) {
-  std::size_t filled = buffer_.size();
-  if (filled < size && !ended_) {
-    buffer_.resize(size);
-    while (filled < size && !ended_) {
-      const std::size_t count = read_(buffer_.data() + filled, size - filled);
-      ended_ = count == 0;
-      filled += count;
-    }
-    buffer_.resize(filled);
+  while (buffer_.size() < size && !ended_) {
+    // It grows by doubling, so that a small file does not pay for a large buffer.
+    const std::size_t filled = buffer_.size();
+    buffer_.resize(std::min(size, std::max<std::size_t>(2 * filled, 1U << 14U)));
+    const std::size_t count = read_(buffer_.data() + filled, buffer_.size() - filled);
+    buffer_.resize(filled + count);
+    ended_ = count == 0;
   }
   return std::string_view(buffer_).substr(0, size);
 }
 
 std::string Input::take(std::size_t size) {
-  std::string taken = buffer_.substr(size);
-  taken.swap(buffer_);
+  std::string taken = std::exchange(buffer_, {});
+  buffer_.reserve(taken.size());
+  buffer_.assign(taken, size);
   taken.resize(size);
   return taken;
 }

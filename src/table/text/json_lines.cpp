@@ -173,6 +173,9 @@ class Objects : public Rows {
   }
 
   [[noreturn]] void refuse(std::string_view expected) const {
+    if (!is_utf8(rest_)) {
+      throw BadLine(line, encoding_advice(rest_));
+    }
     throw BadLine(line, fmt::format("expected {}, but found {}. JSON Lines has one whole JSON "
                                     "object a line",
                                     expected, rest_.empty() ? "the line's end" : shown(rest_)));

@@ -8,6 +8,8 @@
 #include <future>
 #include <set>
 
+#include "table/text/survey.hpp"
+
 namespace aggoracle::table {
 namespace {
 
@@ -24,13 +26,20 @@ struct Piece {
   std::optional<BadLine> fault_if_last;
 };
 
+bool is_value(const Cell& cell) {
+  const Content content = content_of(cell.text);
+  return content == Content::number || content == Content::date;
+}
+
 void convert_row(const ScanPlan& plan, Rows& rows, std::vector<Converter>& converters) {
   for (std::size_t i = 0; i < converters.size(); ++i) {
     Converter& converter = converters[i];
     try {
       converter.add(rows.cells[plan.wanted[i].field]);
     } catch (const BadCell& fault) {
-      throw BadLine(rows.line, fault.what(), converter.column().name);
+      BadLine located(rows.line, fault.what(), converter.column().name);
+      located.might_be_header = std::ranges::none_of(rows.cells, is_value);
+      throw BadLine(located);
     }
     for (auto& [kind, text] : converter.notices()) {
       rows.notices.push_back({kind, rows.line, std::move(text), converter.column().name});

@@ -45,8 +45,6 @@ std::vector<Tally> tally_columns(const Layout& layout, const Head& head,
   return tallies;
 }
 
-Notation notation_of(Mark mark) { return mark == Mark::point ? Notation::point : Notation::comma; }
-
 /// For a column whose own values prove no mark: what the other columns agree on.
 Notation shared_notation(const std::vector<Tally>& tallies, Notation usual) {
   const auto proven = [&](Mark mark) {

@@ -95,10 +95,10 @@ class TextSource final : public Source {
     }
   }
 
-  /// A text right below the supposed header may be the real one.
+  /// A row of text just below the supposed header may be the real one.
   [[nodiscard]] std::string header_advice(const BadLine& fault) const {
-    const bool stray_text = std::string_view(fault.what()).ends_with("holds text");
-    if (!layout_.named_by_header || !stray_text || fault.line > 1) {
+    constexpr std::size_t longest_preamble = 10;
+    if (!layout_.named_by_header || !fault.might_be_header || fault.line > longest_preamble) {
       return "";
     }
     return fmt::format(". If this line is the header, pass --skip {}", lines_above_ + fault.line);
