@@ -5,6 +5,7 @@
 
 #include "oracle/admissible.hpp"
 #include "oracle/answer.hpp"
+#include "oracle/bounds.hpp"
 
 namespace aggoracle::oracle {
 namespace {
@@ -61,11 +62,13 @@ bool infinity_can_cancel(const Problem& problem, double due) {
   return due > 0 ? rest.overflows_down : rest.overflows_up;
 }
 
-/// regr_r2 is 1 over a constant y, and an engine may test for that before it looks at x.
+/// regr_r2 is 1 if y's variance comes out as 0, and an engine may test for that before it looks at
+/// x.
 bool shortcut_for_constant_y(const Problem& problem, const Answer& answer) {
   const exact::ColumnSummary& y = problem.rows.y;
-  return problem.aggregate == Aggregate::regr_r2 && answer.value == 1 && y.scatter == 0 &&
-         y.nans + y.positive_infinities + y.negative_infinities == 0;
+  return problem.aggregate == Aggregate::regr_r2 && answer.value == 1 &&
+         y.nans + y.positive_infinities + y.negative_infinities == 0 &&
+         accumulated_comoment(problem, side_y, side_y).finite.holds(0);
 }
 
 Cause departure_from_non_finite(const Problem& problem, double due, const Answer& answer) {

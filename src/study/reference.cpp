@@ -154,7 +154,7 @@ class Replay {
   [[nodiscard]] Answer finalise(const State& state) const {
     const Products<T> m = state.comoments();
     if (traits_.shape == Shape::ratio) {
-      return ratio(m, state.means());
+      return state.n < 2 ? Answer::null() : ratio(m, state.means());
     }
     if (traits_.shape == Shape::mean) {
       return own(state.means());

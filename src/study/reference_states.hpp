@@ -117,6 +117,9 @@ struct Centred {
         const Products<T> term = Products<T>::of(t, t);
         const T pairs = n * (n - 1);
         products = products + (paired ? term * (1 / pairs) : term / pairs);
+      } else {
+        // Zero, unless the row holds NaN or an infinity.
+        products = Products<T>::of(row * 0, row * 0);
       }
       return;
     }
