@@ -27,4 +27,13 @@ bool is_arithmetic_error(const std::string& message);
 Result judge_answer(const engine::Profile& profile, const engine::Function& function,
                     engine::Path path, const Moments& moments, Answer answer, const Model& model);
 
+/// What the results of a function share. `x` and `y` are its arguments as the user would write
+/// them.
+Series series_of(const engine::Profile& profile, const engine::Function& function,
+                 engine::Path path, const Model& model, std::string_view x,
+                 std::string_view y = {});
+
+/// A result that says why nothing was judged.
+Result void_result(std::string why, std::uint64_t n);
+
 }  // namespace aggoracle::study

@@ -13,11 +13,15 @@ namespace aggoracle::study {
 /// The values of the group columns. Unset stands for NULL.
 using Key = std::vector<std::optional<std::string>>;
 
+/// A group as a person reads it: region=East, year=2026.
+std::string describe(const std::vector<std::string>& names, const Key& key);
+
 /// One aggregate expression on one engine: what its results share.
 struct Series {
   std::string engine;  ///< Empty if `judge` was not told of one.
   std::string engine_version;
-  std::string expression;  ///< As the user wrote it.
+  std::string engine_label;  ///< As the user named it, without any password.
+  std::string expression;    ///< As the user wrote it.
   Aggregate aggregate = Aggregate::sum;
   Model model;          ///< Without its borrowed parts.
   bool slides = false;  ///< The engine subtracts the rows that leave a frame.

@@ -1,0 +1,202 @@
+#include "study/check.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "oracle/wording.hpp"
+#include "study/ask.hpp"
+#include "study/engines.hpp"
+#include "study/tally.hpp"
+
+namespace aggoracle::study {
+namespace {
+
+std::vector<sql::Call> usual_calls(const table::Source& data, const Request& request,
+                                   std::vector<std::string>& notes) {
+  std::vector<sql::Call> calls;
+  for (std::size_t index = 0; index < data.fields().size(); ++index) {
+    const table::Field& field = data.fields()[index];
+    if (std::ranges::any_of(request.group_by, [&](auto& key) { return data.find(key) == index; })) {
+      continue;
+    }
+    if (field.type.kind == table::Kind::text) {
+      notes.push_back(field.remark.empty()
+                          ? fmt::format("The column {} holds text, and is not checked.", field.name)
+                          : field.remark);
+      continue;
+    }
+    for (const char* function : {"sum", "avg", "var_pop", "stddev_samp"}) {
+      calls.push_back(sql::make_call(function, {field.name}));
+    }
+  }
+  if (calls.empty()) {
+    throw InputError(
+        fmt::format("{}: no column holds numbers. {}", data.name(), fmt::join(notes, " ")));
+  }
+  return calls;
+}
+
+/// The engines get names and group numbers of our own, so that neither the user's text nor an
+/// engine's collation has a say.
+std::string column_name(std::size_t place) { return fmt::format("c{}", place); }
+
+void keep_rows(std::span<const table::Column> arguments, std::span<const std::uint32_t> numbers,
+               bool grouped, table::Batch& rows) {
+  if (rows.columns.empty()) {
+    for (const table::Column& argument : arguments) {
+      rows.columns.push_back({.name = column_name(rows.columns.size()), .type = argument.type});
+    }
+    if (grouped) {
+      rows.columns.push_back({.name = group_column, .type = {table::Kind::integer}});
+    }
+  }
+  for (std::size_t place = 0; place < arguments.size(); ++place) {
+    rows.columns[place].append(arguments[place]);
+  }
+  for (const std::uint32_t number : numbers) {
+    rows.columns.back().push_units(number);
+  }
+}
+
+/// One engine's part of a check.
+class EngineRun {
+ public:
+  EngineRun(engine::Engine& engine, const CheckRequest& request, const Tally& tally,
+            const table::Batch& rows, Verdicts& verdicts)
+      : engine_(engine),
+        profile_(engine.profile()),
+        request_(request),
+        tally_(tally),
+        verdicts_(verdicts),
+        grouped_(!request.group_by.empty()),
+        path_(grouped_ ? engine::Path::grouped : engine::Path::whole),
+        table_(engine.load(rows)) {}
+
+  void run() {
+    std::vector<std::optional<engine::Function>> functions;
+    std::vector<std::string> calls;
+    for (std::size_t call = 0; call < request_.calls.size(); ++call) {
+      functions.push_back(
+          profile_.function(request_.calls[call].function, path_, tally_.type(call)));
+      if (obstacle(call, functions.back()).empty()) {
+        const auto& columns = tally_.columns(call);
+        calls.push_back(
+            functions.back()->call(column_name(columns.back()), column_name(columns.front())));
+      }
+    }
+    auto answers = ask(engine_, table_, calls, grouped_ ? tally_.groups() : 0);
+    auto next = answers.begin();
+    for (std::size_t call = 0; call < functions.size(); ++call) {
+      if (const std::string why = obstacle(call, functions[call]); !why.empty()) {
+        record_void(call, why);
+      } else {
+        record(call, *functions[call], std::move(*next++));
+      }
+    }
+    note_caveats();
+  }
+
+ private:
+  /// Why a call cannot be judged; empty if it can.
+  [[nodiscard]] std::string obstacle(std::size_t call,
+                                     const std::optional<engine::Function>& function) const {
+    if (!function) {
+      return lacks(profile_, request_.calls[call].function);
+    }
+    std::vector<std::size_t> columns = tally_.columns(call);
+    if (grouped_) {
+      columns.push_back(table_.transport().size() - 1);
+    }
+    for (const std::size_t column : columns) {
+      if (!table_.transport()[column].failure.empty()) {
+        return table_.transport()[column].failure;
+      }
+    }
+    return "";
+  }
+
+  std::uint32_t add_series(std::size_t call, Series series) {
+    series.engine_label = engine_.label();
+    series.expression = request_.calls[call].text;
+    verdicts_.series.push_back(std::move(series));
+    return static_cast<std::uint32_t>(verdicts_.series.size() - 1);
+  }
+
+  void add_result(Result result, std::uint32_t series, std::size_t group) {
+    result.series = series;
+    result.group = static_cast<std::uint32_t>(group);
+    verdicts_.results.push_back(std::move(result));
+  }
+
+  void record_void(std::size_t call, const std::string& why) {
+    const std::uint32_t series =
+        add_series(call, {.engine = profile_.name(), .engine_version = profile_.version()});
+    for (std::size_t group = 0; group < tally_.groups(); ++group) {
+      add_result(void_result(why, tally_.moments(call, group).count()), series, group);
+    }
+  }
+
+  void record(std::size_t call, const engine::Function& function, std::vector<Answer> answers) {
+    Model model = function.model(request_.rule);
+    model.algorithm = request_.algorithm_for(function.aggregate).value_or(function.algorithm);
+    const std::vector<std::string>& names = request_.calls[call].columns;
+    const std::uint32_t series = add_series(
+        call, series_of(profile_, function, path_, model, sql::written_name(names.back()),
+                        sql::written_name(names.front())));
+    for (std::size_t group = 0; group < answers.size(); ++group) {
+      add_result(judge_answer(profile_, function, path_, tally_.moments(call, group),
+                              std::move(answers[group]), model),
+                 series, group);
+    }
+  }
+
+  void note_caveats() {
+    std::uint64_t signs = 0;
+    for (const engine::Transport& transport : table_.transport()) {
+      signs += transport.zero_signs_lost;
+    }
+    if (signs > 0) {
+      verdicts_.notes.push_back(fmt::format("{} stored {} as 0, which changes no aggregate.",
+                                            engine_.label(),
+                                            oracle::counted(signs, "negative zero")));
+    }
+    note_version(profile_, verdicts_);
+  }
+
+  engine::Engine& engine_;
+  const engine::Profile& profile_;
+  const CheckRequest& request_;
+  const Tally& tally_;
+  Verdicts& verdicts_;
+  bool grouped_;
+  engine::Path path_;
+  engine::LoadedTable table_;
+};
+
+}  // namespace
+
+Verdicts check(table::Source& data, CheckRequest request, const Progress& progress) {
+  std::vector<std::string> notes;
+  if (request.calls.empty()) {
+    request.calls = usual_calls(data, request, notes);
+  }
+  request.validate(request.engines);
+
+  table::Batch rows;
+  Tally tally(data, request, [&](auto arguments, auto numbers) {
+    keep_rows(arguments, numbers, !request.group_by.empty(), rows);
+  });
+  Verdicts verdicts = tally.start_verdicts();
+  verdicts.notes.insert(verdicts.notes.end(), notes.begin(), notes.end());
+  if (tally.groups() > 0) {
+    on_each_engine(
+        request.engines, request.engine_options, progress, verdicts,
+        [&](engine::Engine& engine) { EngineRun(engine, request, tally, rows, verdicts).run(); });
+  }
+  compare_engines(verdicts);
+  return verdicts;
+}
+
+}  // namespace aggoracle::study

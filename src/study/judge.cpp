@@ -1,0 +1,155 @@
+#include "study/judge.hpp"
+
+#include <fmt/format.h>
+
+#include <set>
+#include <utility>
+
+#include "oracle/aggregates.hpp"
+#include "study/ask.hpp"
+#include "study/engines.hpp"
+#include "study/observations.hpp"
+#include "study/tally.hpp"
+
+namespace aggoracle::study {
+namespace {
+
+/// What is taken to have computed a call when no engine is named.
+engine::Function assumed_function(const sql::Call& call, table::Type type,
+                                  const JudgeRequest& request) {
+  const std::optional<Aggregate> aggregate = standard_aggregate(call.function);
+  if (!aggregate) {
+    throw InputError(fmt::format(
+        "{} is an engine's own name; say which engine with --engine, or use the standard name",
+        call.function));
+  }
+  engine::Function function{.name = call.function, .aggregate = *aggregate};
+  function.algorithm =
+      request.algorithm_for(*aggregate).value_or(oracle::default_algorithm(*aggregate));
+  if (type.kind == table::Kind::binary32) {
+    function.accumulator = function.result = Precision::binary32;
+  } else if (type.kind != table::Kind::binary64 && function.algorithm != Algorithm::exact) {
+    // A decimal's units and its power of ten are each rounded, and then their quotient.
+    function.input_roundings = type.kind == table::Kind::decimal ? 3 : 1;
+  }
+  return function;
+}
+
+class Judge {
+ public:
+  Judge(const JudgeRequest& request, Tally& tally)
+      : request_(request),
+        tally_(tally),
+        path_(request.group_by.empty() ? engine::Path::whole : engine::Path::grouped) {
+    if (!request.engine.empty()) {
+      profile_ = engine::Profile::find(request.engine);
+    }
+  }
+
+  Verdicts run() {
+    std::vector<std::optional<engine::Function>> functions;
+    std::vector<bool> exact_sums;
+    for (std::size_t call = 0; call < request_.calls.size(); ++call) {
+      const auto& function = functions.emplace_back(function_for(call));
+      const table::Kind kind = tally_.type(call).kind;
+      exact_sums.push_back(function && function->aggregate == Aggregate::sum &&
+                           function->algorithm == Algorithm::exact &&
+                           (kind == table::Kind::integer || kind == table::Kind::decimal));
+    }
+    Observations answers = read_observations(request_, tally_.index(), exact_sums);
+    Verdicts verdicts = tally_.start_verdicts();
+    verdicts.results.reserve(functions.size() * tally_.groups());
+    for (std::size_t call = 0; call < functions.size(); ++call) {
+      record(call, functions[call], answers[call], verdicts);
+    }
+    note_assumptions(verdicts);
+    return verdicts;
+  }
+
+ private:
+  [[nodiscard]] std::optional<engine::Function> function_for(std::size_t call) const {
+    if (!profile_) {
+      return assumed_function(request_.calls[call], tally_.type(call), request_);
+    }
+    auto function = profile_->function(request_.calls[call].function, path_, tally_.type(call));
+    if (function) {
+      function->algorithm =
+          request_.algorithm_for(function->aggregate).value_or(function->algorithm);
+    }
+    return function;
+  }
+
+  [[nodiscard]] Series series_for(std::size_t call, const std::optional<engine::Function>& function,
+                                  const Model& model) const {
+    const std::vector<std::string>& names = request_.calls[call].columns;
+    Series series;
+    if (!profile_) {
+      series = {.aggregate = function->aggregate, .model = model};
+    } else if (function) {
+      series = series_of(*profile_, *function, path_, model, sql::written_name(names.back()),
+                         sql::written_name(names.front()));
+    } else {
+      series = {.engine = profile_->name(), .engine_version = profile_->version()};
+    }
+    series.expression = request_.calls[call].text;
+    return series;
+  }
+
+  void record(std::size_t call, const std::optional<engine::Function>& function,
+              std::vector<std::optional<Answer>>& answers, Verdicts& verdicts) const {
+    Model model = function ? function->model(request_.rule) : Model{};
+    model.printed_digits = request_.printed_digits;
+    verdicts.series.push_back(series_for(call, function, model));
+    for (std::size_t group = 0; group < answers.size(); ++group) {
+      const Moments& moments = tally_.moments(call, group);
+      Result& result = verdicts.results.emplace_back();
+      if (!function) {
+        result = void_result(lacks(*profile_, request_.calls[call].function), moments.count());
+      } else if (!answers[group]) {
+        result = void_result("The results have no row for this group.", moments.count());
+      } else if (profile_) {
+        result = judge_answer(*profile_, *function, path_, moments, *answers[group], model);
+      } else {
+        result.observed = std::move(*answers[group]);
+        result.judgement = aggoracle::judge(function->aggregate, moments, result.observed, model);
+      }
+      result.series = static_cast<std::uint32_t>(call);
+      result.group = static_cast<std::uint32_t>(group);
+    }
+  }
+
+  void note_assumptions(Verdicts& verdicts) const {
+    if (profile_) {
+      note_version(*profile_, verdicts);
+      return;
+    }
+    std::set<std::string_view> assumed;
+    for (const Series& series : verdicts.series) {
+      if (!request_.algorithm_for(series.aggregate)) {
+        assumed.insert(name(oracle::default_algorithm(series.aggregate)));
+      }
+    }
+    if (!assumed.empty()) {
+      verdicts.notes.push_back(
+          fmt::format("Assumed the {} algorithm{}; --algorithm or --engine says otherwise.",
+                      fmt::join(assumed, " and "), assumed.size() > 1 ? "s" : ""));
+    }
+  }
+
+  const JudgeRequest& request_;
+  Tally& tally_;
+  engine::Path path_;
+  std::optional<engine::Profile> profile_;
+};
+
+}  // namespace
+
+Verdicts judge(table::Source& data, const JudgeRequest& request) {
+  require_observations(request);
+  request.validate(request.engine.empty() ? std::vector<std::string>{}
+                                          : std::vector{request.engine});
+  Tally tally(data, request);
+  return Judge(request, tally).run();
+}
+
+}  // namespace aggoracle::study

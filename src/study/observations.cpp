@@ -1,0 +1,197 @@
+#include "study/observations.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "engine/engine.hpp"
+#include "oracle/wording.hpp"
+
+namespace aggoracle::study {
+namespace {
+
+bool is_plain_decimal(std::string_view text) {
+  return text.find_first_not_of("0123456789.", text.starts_with('-') ? 1 : 0) ==
+         std::string_view::npos;
+}
+
+Answer parse_answer(const std::string& text, bool exact_sum, std::string_view place) {
+  if (const auto number = table::parse_real(text)) {
+    return exact_sum && is_plain_decimal(text) ? Answer::decimal(text) : Answer(*number);
+  }
+  if (!text.empty() && table::is_null_text(text)) {
+    return Answer::null();
+  }
+  throw InputError(
+      fmt::format("{}: \"{}\" is not a decimal or hex float, NaN, inf or NULL", place, text));
+}
+
+/// The key with each number in one spelling, as one system writes 7 where another writes 7.0.
+Key respelled(Key key) {
+  for (auto& value : key) {
+    // From 2^53 on, different whole numbers would get the same spelling.
+    if (const auto number = value ? table::parse_real(*value) : std::nullopt;
+        number && std::abs(*number) < 0x1p53) {
+      value = oracle::full(*number + 0.0);
+    }
+  }
+  return key;
+}
+
+class ResultsReader {
+ public:
+  ResultsReader(const JudgeRequest& request, const GroupIndex& index,
+                const std::vector<bool>& exact_sums)
+      : request_(request),
+        results_(*request.results),
+        index_(index),
+        exact_sums_(exact_sums),
+        keys_(request.group_by.size()),
+        answers_(request.calls.size(),
+                 std::vector<std::optional<Answer>>(keys_ == 0 ? 1 : index.keys().size())) {}
+
+  Observations read() {
+    results_.scan(wanted(), [&](const table::Batch& batch) {
+      for (std::size_t row = 0; row < batch.rows(); ++row) {
+        take(batch, row);
+      }
+    });
+    const auto missing = std::ranges::find_if(answers_[0], [](auto& answer) { return !answer; });
+    if (missing != answers_[0].end() && keys_ == 0) {
+      fail("there is no row of answers below the header");
+    }
+    if (missing != answers_[0].end() && !request_.partial) {
+      fail(
+          fmt::format("there is no row for the group {}; to judge only the groups that are "
+                      "there, add --partial",
+                      describe(request_.group_by, index_.keys()[missing - answers_[0].begin()])));
+    }
+    return std::move(answers_);
+  }
+
+ private:
+  [[noreturn]] void fail(const std::string& cause) const {
+    throw InputError(fmt::format("{}: {}", results_.name(), cause));
+  }
+
+  /// By name if the header has them all in another order, else by place.
+  [[nodiscard]] std::vector<std::size_t> places(std::size_t first,
+                                                const std::vector<std::string>& names) const {
+    const auto plain = [](std::string_view text) {
+      std::string lower = oracle::lower_case(text);
+      std::erase(lower, ' ');
+      return lower;
+    };
+    std::vector<std::string> header;
+    std::vector<std::string> sought;
+    for (std::size_t i = 0; i < names.size(); ++i) {
+      header.push_back(plain(results_.fields()[first + i].name));
+      sought.push_back(plain(names[i]));
+    }
+    const bool named = header != sought && std::ranges::is_permutation(header, sought);
+    std::vector<std::size_t> found;
+    for (std::size_t i = 0; i < names.size(); ++i) {
+      found.push_back(first + (named ? std::ranges::find(header, sought[i]) - header.begin() : i));
+    }
+    return found;
+  }
+
+  [[nodiscard]] std::vector<table::Want> wanted() const {
+    if (results_.fields().size() != keys_ + request_.calls.size()) {
+      fail(fmt::format("it has {}, but needs {} and then {}, one for each --agg",
+                       oracle::counted(results_.fields().size(), "column"),
+                       oracle::counted(keys_, "group column"),
+                       oracle::counted(request_.calls.size(), "answer column")));
+    }
+    std::vector<table::Want> columns;
+    for (const std::size_t field : places(0, request_.group_by)) {
+      columns.push_back({field, table::As::key});
+    }
+    std::vector<std::string> texts(request_.calls.size());
+    std::ranges::transform(request_.calls, texts.begin(), &sql::Call::text);
+    for (const std::size_t field : places(keys_, texts)) {
+      const bool exact = exact_sums_[columns.size() - keys_];
+      columns.push_back({field, exact ? table::As::key : table::As::number});
+    }
+    return columns;
+  }
+
+  std::uint32_t group_of(const Key& key) {
+    if (const auto group = index_.find(key)) {
+      return *group;
+    }
+    if (by_value_.empty()) {
+      for (std::uint32_t group = 0; group < index_.keys().size(); ++group) {
+        by_value_.emplace(respelled(index_.keys()[group]), group);
+      }
+    }
+    const Key value = respelled(key);
+    if (by_value_.count(value) != 1) {
+      fail(fmt::format("the group {} is not in the data", describe(request_.group_by, key)));
+    }
+    return by_value_.find(value)->second;
+  }
+
+  void take(const table::Batch& batch, std::size_t row) {
+    read_key(std::span(batch.columns).first(keys_), row, key_);
+    const std::uint32_t group = keys_ == 0 ? 0 : group_of(key_);
+    if (answers_[0][group]) {
+      fail(keys_ == 0 ? "it has more than one row; name its group columns with --group-by"
+                      : fmt::format("the group {} has more than one row",
+                                    describe(request_.group_by, key_)));
+    }
+    for (std::size_t call = 0; call < answers_.size(); ++call) {
+      const table::Column& column = batch.columns[keys_ + call];
+      answers_[call][group] = column.texts.empty() || column.is_null(row)
+                                  ? engine::answer_at(column, row)
+                                  : parse_answer(column.texts[row], true, results_.name());
+    }
+  }
+
+  const JudgeRequest& request_;
+  table::Source& results_;
+  const GroupIndex& index_;
+  const std::vector<bool>& exact_sums_;
+  std::size_t keys_;
+  Observations answers_;
+  std::multimap<Key, std::uint32_t> by_value_;
+  Key key_;
+};
+
+}  // namespace
+
+void require_observations(const JudgeRequest& request) {
+  if (request.calls.empty()) {
+    throw InputError("name the aggregate to judge, as in --agg 'sum(x)'");
+  }
+  if ((request.results != nullptr) == !request.observed.empty()) {
+    throw InputError("give the answers either with --observed or with --results");
+  }
+  if (request.results != nullptr) {
+    return;
+  }
+  if (!request.group_by.empty()) {
+    throw InputError("--group-by needs --results, a file with a row of answers for each group");
+  }
+  if (request.observed.size() != request.calls.size()) {
+    throw InputError(fmt::format("--observed takes one value for each --agg: {}, but {}",
+                                 oracle::counted(request.calls.size(), "aggregate"),
+                                 oracle::counted(request.observed.size(), "value")));
+  }
+}
+
+Observations read_observations(const JudgeRequest& request, const GroupIndex& index,
+                               const std::vector<bool>& exact_sums) {
+  if (request.results != nullptr) {
+    return ResultsReader(request, index, exact_sums).read();
+  }
+  Observations answers;
+  for (std::size_t call = 0; call < request.calls.size(); ++call) {
+    answers.push_back({parse_answer(request.observed[call], exact_sums[call], "--observed")});
+  }
+  return answers;
+}
+
+}  // namespace aggoracle::study

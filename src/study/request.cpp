@@ -1,0 +1,87 @@
+#include "study/request.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "engine/engine.hpp"
+#include "oracle/wording.hpp"
+
+namespace aggoracle::study {
+namespace {
+
+std::optional<Aggregate> engines_aggregate(const std::string& function,
+                                           const std::vector<std::string>& engines) {
+  for (const std::string& spec : engines) {
+    if (const auto own = engine::Profile::find(spec).function(function, engine::Path::whole)) {
+      return own->aggregate;
+    }
+  }
+  return std::nullopt;
+}
+
+/// A standard aggregate, or one that some engine names in its own way.
+Aggregate aggregate_of(const sql::Call& call, const std::vector<std::string>& engines) {
+  std::optional<Aggregate> aggregate = standard_aggregate(call.function);
+  if (!aggregate) {
+    aggregate = engines_aggregate(call.function, engines);
+  }
+  if (!aggregate) {
+    aggregate = engines_aggregate(call.function, engine::known_engines());
+  }
+  if (!aggregate) {
+    // This throws, and lists the standard names.
+    aggregate = parse_aggregate(call.function);
+  }
+  if (std::cmp_not_equal(call.columns.size(), arity(*aggregate))) {
+    throw InputError(fmt::format("{}: {} takes {}", call.text, call.function,
+                                 arity(*aggregate) == 1 ? "one column" : "two columns, y and x"));
+  }
+  return *aggregate;
+}
+
+}  // namespace
+
+std::optional<Algorithm> Request::algorithm_for(Aggregate aggregate) const {
+  std::optional<Algorithm> chosen;
+  for (const Algorithm algorithm : algorithms) {
+    if (computes(algorithm, aggregate)) {
+      chosen = algorithm;
+    }
+  }
+  return chosen;
+}
+
+void Request::validate(const std::vector<std::string>& engines) const {
+  for (const std::string& spec : engines) {
+    engine::Profile::find(spec);
+  }
+  std::vector<Aggregate> aggregates(calls.size());
+  std::ranges::transform(calls, aggregates.begin(),
+                         [&](const sql::Call& call) { return aggregate_of(call, engines); });
+  for (const Algorithm algorithm : algorithms) {
+    if (aggregates.empty() ||
+        std::ranges::any_of(aggregates, [&](Aggregate a) { return computes(algorithm, a); })) {
+      continue;
+    }
+    std::vector<std::string_view> fitting;
+    for (const Algorithm other : all_algorithms()) {
+      if (computes(other, aggregates.front())) {
+        fitting.push_back(name(other));
+      }
+    }
+    throw InputError(fmt::format("the {} algorithm does not compute {}; these do: {}",
+                                 name(algorithm), name(aggregates.front()),
+                                 fmt::join(fitting, ", ")));
+  }
+}
+
+std::optional<Aggregate> standard_aggregate(std::string_view function) {
+  const std::string lower = oracle::lower_case(function);
+  const auto all = all_aggregates();
+  const auto found = std::ranges::find(all, lower, [](Aggregate a) { return name(a); });
+  return found == all.end() ? std::nullopt : std::optional(*found);
+}
+
+}  // namespace aggoracle::study
