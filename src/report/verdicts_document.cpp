@@ -1,0 +1,325 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <limits>
+#include <map>
+#include <numeric>
+#include <set>
+
+#include "oracle/wording.hpp"
+#include "report/verdicts.hpp"
+
+namespace aggoracle::report {
+namespace {
+
+using oracle::counted;
+using study::Result;
+using study::Series;
+
+constexpr std::size_t most_rows = 48;
+constexpr std::size_t worst_rows = 10;
+constexpr std::size_t most_explanations = 6;
+constexpr std::array worst_first{Verdict::anomaly, Verdict::indeterminate, Verdict::voided,
+                                 Verdict::bounded, Verdict::exact};
+
+std::string_view meaning(Verdict verdict) {
+  switch (verdict) {
+    case Verdict::anomaly:
+      return "no rounding in the algorithm can give this answer";
+    case Verdict::indeterminate:
+      return "the algorithm can be 100% wrong on this data, so a bug and rounding look alike";
+    case Verdict::voided:
+      return "not judged";
+    case Verdict::bounded:
+      return "off by no more than the algorithm's rounding explains";
+    default:
+      return "equal to the exact value";
+  }
+}
+
+std::string engine_name(const Series& series) {
+  const bool own_database = series.engine_label.find_first_of(":/") != std::string::npos;
+  return own_database ? series.engine_label : series.engine + " " + series.engine_version;
+}
+
+std::string listed(const std::vector<std::string>& items) {
+  if (items.size() < 2) {
+    return items.empty() ? "" : items.front();
+  }
+  return fmt::format("{} and {}", fmt::join(items.begin(), items.end() - 1, ", "), items.back());
+}
+
+class Composer {
+ public:
+  Composer(const study::Verdicts& verdicts, const study::Policy& policy)
+      : verdicts_(verdicts), policy_(policy), order_(verdicts.results.size()) {
+    std::iota(order_.begin(), order_.end(), 0);
+    std::ranges::stable_sort(order_, std::greater(), [&](std::size_t index) {
+      const Judgement& judgement = verdicts_.results[index].judgement;
+      const double worst = judgement.digits ? std::numeric_limits<double>::infinity() : 0;
+      return std::pair(judgement.verdict, judgement.rel_error.value_or(worst));
+    });
+    for (const Result& result : verdicts.results) {
+      ++counts_[result.judgement.verdict];
+    }
+    for (const Series& series : verdicts.series) {
+      has_engines_ = has_engines_ || !series.engine.empty();
+      if (!series.note.empty()) {
+        footnotes_.insert(fmt::format("{}: {}", series.engine, series.note));
+      }
+    }
+  }
+
+  Document run() {
+    document_.title = verdicts_.source;
+    add_headline();
+    if (order_.size() > most_rows && verdicts_.groups.size() > 1) {
+      add_summary();
+      document_.add(Heading{fmt::format("The worst {} (--format json has them all)", worst_rows)});
+      add_results(worst_rows);
+    } else if (!order_.empty()) {
+      add_results(order_.size());
+    }
+    add_explanations();
+    add_disagreements();
+    add_small_print();
+    return std::move(document_);
+  }
+
+ private:
+  [[nodiscard]] const Series& series_of(const Result& result) const {
+    return verdicts_.series[result.series];
+  }
+
+  [[nodiscard]] std::string group_of(const Result& result) const {
+    return study::describe(verdicts_.key_names, verdicts_.groups[result.group]);
+  }
+
+  [[nodiscard]] std::string marked_engine(const Series& series) const {
+    return engine_name(series) + (series.note.empty() ? "" : "*");
+  }
+
+  void add_headline() {
+    std::vector<std::string> parts;
+    for (const auto& [verdict, count] : counts_) {
+      const bool plural = verdict == Verdict::anomaly && count > 1;
+      parts.push_back(counted(count, "") + std::string(plural ? "anomalies" : name(verdict)));
+    }
+    const Verdict worst = counts_.empty() ? Verdict::voided : counts_.begin()->first;
+    const bool judged = std::ranges::any_of(
+        counts_, [](const auto& entry) { return entry.first != Verdict::voided; });
+    const char* lead = worst == Verdict::anomaly ? "Rounding does not explain every answer."
+                       : worst == Verdict::indeterminate
+                           ? "No provable error, but not every answer can be trusted."
+                       : judged ? "Every answer judged is right, within rounding."
+                                : "Nothing could be judged.";
+    const std::size_t groups = verdicts_.groups.size();
+    const std::string extent = verdicts_.key_names.empty() ? "" : counted(groups, "group") + ", ";
+    document_.add(Paragraph{
+        .text = fmt::format("{}: {}{}.", verdicts_.source, extent,
+                            parts.empty() ? "no answers" : fmt::to_string(fmt::join(parts, ", "))),
+        .lead = lead,
+        .tone = tone_of(worst == Verdict::voided && judged ? Verdict::bounded : worst)});
+    for (const study::Failure& failure : verdicts_.failures) {
+      document_.add(Paragraph{failure.message, failure.engine + " failed:", Tone::bad});
+    }
+  }
+
+  void add_summary() {
+    struct Totals {
+      std::map<Verdict, std::uint64_t> counts;
+      int fewest_digits = 18;
+    };
+    std::vector<Totals> totals(verdicts_.series.size());
+    std::vector<std::uint32_t> ranked;
+    for (const std::size_t index : order_) {
+      const Result& result = verdicts_.results[index];
+      Totals& own = totals[result.series];
+      if (own.counts.empty()) {
+        ranked.push_back(result.series);
+      }
+      ++own.counts[result.judgement.verdict];
+      own.fewest_digits = std::min(own.fewest_digits, result.judgement.digits.value_or(18));
+    }
+    Table table{.header = {"aggregate"}};
+    if (has_engines_) {
+      table.header.emplace_back("engine");
+    }
+    for (const Verdict verdict : worst_first) {
+      table.header.emplace_back(name(verdict));
+    }
+    table.header.emplace_back("fewest digits");
+    for (const std::uint32_t index : ranked) {
+      std::vector<Cell>& row = table.rows.emplace_back(leading_cells(verdicts_.series[index]));
+      for (const Verdict verdict : worst_first) {
+        const std::uint64_t count = totals[index].counts[verdict];
+        row.emplace_back(std::to_string(count), count == 0 ? Tone::muted : tone_of(verdict));
+      }
+      const int digits = totals[index].fewest_digits;
+      row.emplace_back(digits > 17 ? "-" : std::to_string(digits));
+    }
+    document_.add(std::move(table));
+  }
+
+  [[nodiscard]] std::vector<Cell> leading_cells(const Series& series) const {
+    std::vector<Cell> cells{series.expression};
+    if (has_engines_) {
+      cells.emplace_back(marked_engine(series));
+    }
+    return cells;
+  }
+
+  void add_results(std::size_t count) {
+    Table table{.header = {"aggregate"}};
+    if (has_engines_) {
+      table.header.emplace_back("engine");
+    }
+    if (!verdicts_.key_names.empty()) {
+      table.header.emplace_back("group");
+    }
+    table.header.insert(table.header.end(),
+                        {"verdict", "answer", "exact value", "error", "digits"});
+    for (const std::size_t index : std::span(order_).first(count)) {
+      const Result& result = verdicts_.results[index];
+      const Judgement& judgement = result.judgement;
+      std::vector<Cell>& row = table.rows.emplace_back(leading_cells(series_of(result)));
+      if (!verdicts_.key_names.empty()) {
+        row.emplace_back(group_of(result));
+      }
+      row.emplace_back(std::string(name(judgement.verdict)) + (result.known() ? " (known)" : ""),
+                       tone_of(judgement.verdict));
+      const bool judged = judgement.verdict != Verdict::voided;
+      row.emplace_back(judged ? oracle::answer_text(result.observed) : "-");
+      row.emplace_back(judged ? oracle::full(judgement.exact) : "-");
+      row.emplace_back(oracle::share(judgement.rel_error));
+      row.emplace_back(judgement.digits ? std::to_string(*judgement.digits) : "-",
+                       policy_.fails(judgement) ? Tone::bad : Tone::plain);
+    }
+    document_.add(std::move(table));
+  }
+
+  [[nodiscard]] bool needs_words(const Result& result) const {
+    const Judgement& judgement = result.judgement;
+    return order_.size() == 1 || judgement.verdict > Verdict::bounded || policy_.fails(judgement) ||
+           judgement.symptom != Symptom::none || judgement.digits.value_or(17) < 6;
+  }
+
+  void add_explanations() {
+    // One for each kind of thing that happened, taken from its worst case.
+    std::set<std::tuple<std::uint32_t, Verdict, Cause>> told;
+    std::set<std::string> void_reasons;
+    for (const std::size_t index : order_) {
+      const Result& result = verdicts_.results[index];
+      if (result.judgement.verdict == Verdict::voided) {
+        if (void_reasons.insert(result.remark).second) {
+          add_explanation(result);
+        }
+      } else if (needs_words(result) && told.size() < most_explanations &&
+                 told.emplace(result.series, result.judgement.verdict, result.judgement.cause)
+                     .second) {
+        add_explanation(result);
+      }
+    }
+  }
+
+  void add_explanation(const Result& result) {
+    const Series& series = series_of(result);
+    const Explanation explanation = study::explain(series, result);
+    const Verdict verdict = result.judgement.verdict;
+    const std::string group = verdict == Verdict::voided ? "" : group_of(result);
+    document_.add(Paragraph{
+        .text = explanation.symptom.empty() ? "" : "(" + explanation.symptom + ")",
+        .lead = fmt::format(
+            "{}{}{}, {}: {}", series.expression, has_engines_ ? " on " + engine_name(series) : "",
+            group.empty() ? "" : ", " + group, counted(result.judgement.n, "row"), name(verdict)),
+        .tone = tone_of(verdict)});
+    document_.add(Paragraph{.text = explanation.reason, .lead = "Why:", .indented = true});
+    if (policy_.min_digits && result.judgement.digits.value_or(17) < *policy_.min_digits) {
+      document_.add(Paragraph{
+          .text =
+              fmt::format("It has {}, and --min-digits asks for {}.",
+                          counted(*result.judgement.digits, "correct digit"), *policy_.min_digits),
+          .indented = true});
+    }
+    if (!explanation.advice.empty()) {
+      document_.add(Paragraph{.text = explanation.advice, .lead = "What to do:", .indented = true});
+    }
+  }
+
+  [[nodiscard]] std::string disagreement(const std::vector<const study::Comparison*>& all) const {
+    std::map<std::string, std::uint64_t> wins;
+    std::uint64_t unexplained = 0;
+    for (const study::Comparison* comparison : all) {
+      unexplained += comparison->rounding ? 0 : 1;
+      for (const std::size_t index : comparison->closest) {
+        ++wins[engine_name(series_of(verdicts_.results[index]))];
+      }
+    }
+    const auto most = std::ranges::max_element(wins, {}, [](auto& entry) { return entry.second; });
+    std::vector<std::string> closest;
+    for (const auto& [engine, count] : wins) {
+      if (count == most->second) {
+        closest.push_back(engine);
+      }
+    }
+    if (verdicts_.key_names.empty()) {
+      return fmt::format("{}; closest: {}.",
+                         unexplained == 0 ? "rounding explains it" : "rounding does not explain it",
+                         listed(closest));
+    }
+    return fmt::format("in {}, {}; most often closest: {}.", counted(all.size(), "group"),
+                       unexplained == 0
+                           ? "and rounding explains it"
+                           : fmt::format("and rounding does not explain {} of them", unexplained),
+                       listed(closest));
+  }
+
+  void add_disagreements() {
+    std::map<std::string, std::vector<const study::Comparison*>> by_expression;
+    for (const study::Comparison& comparison : verdicts_.comparisons) {
+      const Series& series = series_of(verdicts_.results[comparison.results.front()]);
+      by_expression[series.expression].push_back(&comparison);
+    }
+    if (!by_expression.empty()) {
+      document_.add(Heading{"Where the engines disagree"});
+    }
+    for (const auto& [expression, all] : by_expression) {
+      document_.add(
+          Paragraph{.text = disagreement(all), .lead = expression + ":", .indented = true});
+    }
+  }
+
+  void add_small_print() {
+    if (order_.size() > 1) {
+      Table legend;
+      for (const auto& [verdict, count] : counts_) {
+        legend.rows.push_back({{std::string(name(verdict)), tone_of(verdict)},
+                               {std::string(meaning(verdict)), Tone::muted}});
+      }
+      document_.add(std::move(legend));
+    }
+    for (const std::string& footnote : footnotes_) {
+      document_.add(Paragraph{.text = "* " + footnote, .tone = Tone::muted});
+    }
+    for (const std::string& note : verdicts_.notes) {
+      document_.add(Paragraph{.text = note, .lead = "Note:"});
+    }
+  }
+
+  const study::Verdicts& verdicts_;
+  const study::Policy& policy_;
+  std::vector<std::size_t> order_;
+  std::map<Verdict, std::uint64_t, std::greater<>> counts_;
+  std::set<std::string> footnotes_;
+  bool has_engines_ = false;
+  Document document_;
+};
+
+}  // namespace
+
+Document document(const study::Verdicts& verdicts, const study::Policy& policy) {
+  return Composer(verdicts, policy).run();
+}
+
+}  // namespace aggoracle::report

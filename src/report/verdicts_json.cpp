@@ -1,0 +1,101 @@
+#include <ostream>
+
+#include "report/json.hpp"
+#include "report/verdicts.hpp"
+
+namespace aggoracle::report {
+namespace {
+
+using study::Result;
+using study::Verdicts;
+
+Json group_json(const Verdicts& verdicts, std::uint32_t group) {
+  Json json;
+  for (std::size_t i = 0; i < verdicts.key_names.size(); ++i) {
+    const auto& value = verdicts.groups[group][i];
+    json[verdicts.key_names[i]] = value ? Json(*value) : Json(nullptr);
+  }
+  return json;
+}
+
+Json result_json(const Verdicts& verdicts, const Result& result) {
+  const study::Series& series = verdicts.series[result.series];
+  const Judgement& judgement = result.judgement;
+  const Explanation explanation = study::explain(series, result);
+  const bool judged = judgement.verdict != Verdict::voided;
+  const bool failed = result.observed.kind == Answer::Kind::error;
+  Json json;
+  json["engine"] = json_text(series.engine);
+  json["engine_version"] = json_text(series.engine_version);
+  json["engine_label"] = json_text(series.engine_label);
+  json["aggregate"] = series.expression;
+  json["group"] = group_json(verdicts, result.group);
+  json["n"] = judgement.n;
+  json["observed"] = json_answer(result.observed);
+  json["observed_decimal"] = json_text(failed ? "" : result.observed.text);
+  json["error"] = json_text(failed ? result.observed.text : "");
+  json["exact"] = json_number(judgement.exact);
+  json["verdict"] = name(judgement.verdict);
+  json["cause"] = judged ? Json(name(judgement.cause)) : Json();
+  json["known"] = result.known();
+  json["algorithm"] = judged ? Json(name(judgement.algorithm)) : Json();
+  json["explained_by"] = judgement.explained_by ? Json(name(*judgement.explained_by)) : Json();
+  json["kappa"] = json_number(judgement.kappa);
+  json["kappa_star"] = json_number(judgement.kappa_star);
+  json["rel_error"] = json_number(judgement.rel_error);
+  json["digits"] = judgement.digits ? Json(*judgement.digits) : Json();
+  json["interval"] = judgement.interval ? Json::array({json_number(judgement.interval->low),
+                                                       json_number(judgement.interval->high)})
+                                        : Json();
+  json["symptom"] = json_text(explanation.symptom);
+  json["reason"] = explanation.reason;
+  json["advice"] = json_text(explanation.advice);
+  json["note"] = json_text(series.note);
+  return json;
+}
+
+Json comparison_json(const Verdicts& verdicts, const study::Comparison& comparison) {
+  const auto labels = [&](const std::vector<std::size_t>& results) {
+    Json list = Json::array();
+    for (const std::size_t index : results) {
+      list.push_back(verdicts.series[verdicts.results[index].series].engine_label);
+    }
+    return list;
+  };
+  const Result& first = verdicts.results[comparison.results.front()];
+  return {{"aggregate", verdicts.series[first.series].expression},
+          {"group", group_json(verdicts, first.group)},
+          {"engines", labels(comparison.results)},
+          {"rounding", comparison.rounding},
+          {"closest", labels(comparison.closest)}};
+}
+
+template <typename Item, typename Render>
+void write_list(std::ostream& out, const char* key, const std::vector<Item>& items, Render render) {
+  out << ",\n \"" << key << "\": [";
+  for (const Item& item : items) {
+    out << (&item == items.data() ? "\n  " : ",\n  ") << dump(render(item), -1);
+  }
+  out << ']';
+}
+
+}  // namespace
+
+void write_json(std::ostream& out, const Verdicts& verdicts) {
+  Json head = json_report();
+  head["rule"] = name(verdicts.rule);
+  head["source"] = verdicts.source;
+  const std::string opening = dump(head, -1);
+  out << std::string_view(opening).substr(0, opening.size() - 1);
+  write_list(out, "results", verdicts.results,
+             [&](const Result& result) { return result_json(verdicts, result); });
+  write_list(out, "disagreements", verdicts.comparisons,
+             [&](const study::Comparison& item) { return comparison_json(verdicts, item); });
+  write_list(out, "failures", verdicts.failures, [](const study::Failure& failure) {
+    return Json{{"engine", failure.engine}, {"message", failure.message}};
+  });
+  write_list(out, "notes", verdicts.notes, [](const std::string& note) { return Json(note); });
+  out << "}\n";
+}
+
+}  // namespace aggoracle::report
