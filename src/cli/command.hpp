@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <functional>
-#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -19,7 +18,8 @@ enum class Exit : std::uint8_t { clean = 0, finding = 1, bad_input = 2, engine_f
 /// A name without dashes is a positional argument.
 class Command {
  public:
-  Command(CLI::App& app, Exit& status) : app_(&app), status_(&status) {}
+  struct Program;
+  Command(CLI::App& app, Program& program) : app_(&app), program_(&program) {}
 
   Command subcommand(const std::string& name, const std::string& summary,
                      const std::string& example);
@@ -30,9 +30,10 @@ class Command {
               std::function<void(const std::string&)> take);
   void text(const std::string& name, const std::string& value, std::string& target,
             const std::string& help);
-  /// May be given many times.
+  /// May be given many times. The arguments that follow it are further values for as long as
+  /// `continues` says so.
   void texts(const std::string& name, const std::string& value, std::vector<std::string>& target,
-             const std::string& help);
+             const std::string& help, bool (*continues)(const std::string&) = nullptr);
   void choice(const std::string& name, const std::vector<std::string>& choices,
               const std::string& help, std::function<void(const std::string&)> take);
   void whole(const std::string& name, const std::string& value, std::uint64_t least,
@@ -43,12 +44,21 @@ class Command {
   /// Runs after parsing, unless a subcommand of this one was chosen.
   void action(std::function<Exit()> run);
 
-  /// A script that completes commands, options and choices in bash, zsh or fish.
-  [[nodiscard]] std::string completion(const std::string& shell) const;
+  struct Option {
+    std::string name;
+    std::vector<std::string> choices;
+  };
+  struct Outline {
+    std::string name;
+    std::vector<Option> options;
+    std::vector<Outline> subcommands;
+  };
+  /// What has been declared, for shell completion.
+  [[nodiscard]] Outline outline() const;
 
  private:
   CLI::App* app_;
-  Exit* status_;
+  Program* program_;
 };
 
 /// Parses the arguments, runs the chosen command and reports its errors.

@@ -8,4 +8,6 @@ void add_check(Command& program);
 
 void add_judge(Command& program);
 
+void add_completion(Command& program);
+
 }  // namespace aggoracle::cli

@@ -5,5 +5,6 @@ int main(int argc, char** argv) {
   return static_cast<int>(run_program(argc, argv, AGGORACLE_VERSION, [](Command& program) {
     add_check(program);
     add_judge(program);
+    add_completion(program);
   }));
 }

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <iosfwd>
+#include <string_view>
 #include <vector>
 
 #include "cli/command.hpp"
@@ -25,6 +26,9 @@ struct Views {
 
 /// Writes to standard output, after clearing the progress line.
 void print(Format format, const Views& views);
+
+/// One line on standard error.
+void print_error(std::string_view message);
 
 /// Shows progress on standard error if that is a terminal.
 study::Progress terminal_progress();

@@ -1,0 +1,54 @@
+#include "cli/verdict_options.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "cli/options.hpp"
+#include "cli/read_options.hpp"
+#include "report/verdicts.hpp"
+
+namespace aggoracle::cli {
+
+void VerdictOptions::declare(Command& command) {
+  command.texts("--agg", "EXPR", aggregates_,
+                "An aggregate such as 'sum(x)' or 'corr(y, x)'; may be repeated",
+                [](const std::string& next) { return next.ends_with(')'); });
+  command.texts("--group-by", "COLS", group_by_, "Group columns, with commas between them");
+  std::vector<std::string_view> names(all_algorithms().size());
+  std::ranges::transform(all_algorithms(), names.begin(), [](Algorithm a) { return name(a); });
+  command.texts("--algorithm", "A", algorithms_,
+                fmt::format("Hold the answers to one of: {}", fmt::join(names, ", ")));
+  add_rule_option(command, rule_);
+  add_policy_options(command, policy_);
+  add_format_option(command, format_);
+  add_threads_option(command, read_.threads);
+  add_read_options(command, read_);
+}
+
+study::Request VerdictOptions::request() const {
+  study::Request request{.rule = rule_};
+  std::ranges::transform(aggregates_, std::back_inserter(request.calls), sql::parse_call);
+  std::ranges::transform(algorithms_, std::back_inserter(request.algorithms), parse_algorithm);
+  for (const std::string& list : group_by_) {
+    std::ranges::move(sql::parse_names(list), std::back_inserter(request.group_by));
+  }
+  return request;
+}
+
+Exit VerdictOptions::report(const study::Verdicts& verdicts) const {
+  print(format_, {.document = [&] { return report::document(verdicts, policy_); },
+                  .json = [&](std::ostream& out) { report::write_json(out, verdicts); },
+                  .test_cases = [&] { return report::test_cases(verdicts, policy_); }});
+  for (const study::Failure& failure : verdicts.failures) {
+    print_error(fmt::format("{}: {}", failure.engine, failure.message));
+  }
+  const auto judged = [](const study::Result& r) { return r.judgement.verdict != Verdict::voided; };
+  if (!verdicts.failures.empty() || std::ranges::none_of(verdicts.results, judged)) {
+    return Exit::engine_failed;
+  }
+  const auto fails = [&](const study::Result& r) { return policy_.fails(r.judgement); };
+  return std::ranges::any_of(verdicts.results, fails) ? Exit::finding : Exit::clean;
+}
+
+}  // namespace aggoracle::cli

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cli/output.hpp"
+#include "study/request.hpp"
+#include "study/verdicts.hpp"
+#include "table/source.hpp"
+
+namespace aggoracle::cli {
+
+/// The arguments that `check` and `judge` share, and the way that both end.
+class VerdictOptions {
+ public:
+  void declare(Command& command);
+  /// Throws InputError for an expression, name or algorithm that cannot be read.
+  [[nodiscard]] study::Request request() const;
+  [[nodiscard]] const table::ReadOptions& read_options() const { return read_; }
+  [[nodiscard]] Exit report(const study::Verdicts& verdicts) const;
+
+ private:
+  std::vector<std::string> aggregates_;
+  std::vector<std::string> group_by_;
+  std::vector<std::string> algorithms_;
+  Rule rule_ = Rule::rigorous;
+  table::ReadOptions read_;
+  study::Policy policy_;
+  Format format_ = Format::text;
+};
+
+}  // namespace aggoracle::cli
