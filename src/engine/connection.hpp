@@ -19,15 +19,25 @@ class QueryError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+struct TableName {
+  std::string plain;
+  std::string quoted;
+};
+
 /// A wire to one engine. Numbers cross it in binary.
 class Connection {
  public:
+  Connection() = default;
+  Connection(const Connection&) = delete;
+  Connection& operator=(const Connection&) = delete;
   virtual ~Connection() = default;
 
   /// Runs one statement and streams its rows, if it has any, to the sink.
   virtual void query(const std::string& sql, const table::Sink& sink) = 0;
-  /// Appends rows to a table that has the batch's columns. `table` is already quoted.
-  virtual void insert(const std::string& table, const table::Batch& rows) = 0;
+  /// Fills a new table that has the batch's columns.
+  virtual void insert(const TableName& table, const table::Batch& rows) = 0;
+  /// Empty if the engine is to be asked in SQL.
+  [[nodiscard]] virtual std::string version() const { return {}; }
 };
 
 }  // namespace aggoracle::engine

@@ -7,6 +7,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "aggoracle/oracle.hpp"
@@ -14,6 +15,9 @@
 #include "table/batch.hpp"
 
 namespace aggoracle::engine {
+
+struct Definition;
+class Session;
 
 /// The code paths on which an engine may use different algorithms.
 enum class Path : std::uint8_t { whole, grouped, window, parallel };
@@ -36,6 +40,7 @@ struct Function {
   std::string stable;
   /// Shown beside the result, as for a reference function that is not the engine's own.
   std::string note;
+  table::Kind input = table::Kind::binary64;
 
   [[nodiscard]] std::string call(std::string_view x, std::string_view y = {}) const;
   /// The model borrows this function's spellings.
@@ -67,11 +72,25 @@ class Profile {
 
   /// An identifier, quoted for this engine.
   [[nodiscard]] std::string quote(std::string_view identifier) const;
+
+  /// All that the profile's file says, for every version.
+  [[nodiscard]] const Definition& definition() const { return *definition_; }
+
+ private:
+  friend class Engine;
+  Profile(std::shared_ptr<const Definition> definition, std::string version)
+      : definition_(std::move(definition)), version_(std::move(version)) {}
+
+  std::shared_ptr<const Definition> definition_;
+  std::string version_;
 };
+
+/// The spec with any password taken out. It never throws, so it suits an error's message.
+std::string without_password(const std::string& spec);
 
 /// The names of all engines that have a profile.
 std::vector<std::string> known_engines();
-/// The installed engines: all of them, or those that run inside this process.
+/// The installed engines: all of them, or those that are libraries and need no server.
 std::vector<std::string> installed_engines(bool embedded_only);
 
 /// What the read-back of a load showed.
@@ -87,15 +106,30 @@ struct Transport {
 class LoadedTable {
  public:
   /// Quoted, to be put into SQL as it is.
-  [[nodiscard]] const std::string& sql_name() const;
+  [[nodiscard]] const std::string& sql_name() const { return sql_name_; }
   /// One for each column.
-  [[nodiscard]] const std::vector<Transport>& transport() const;
+  [[nodiscard]] const std::vector<Transport>& transport() const { return transport_; }
+
+ private:
+  friend class Engine;
+  LoadedTable() = default;
+
+  struct Drop {
+    std::string sql;
+    void operator()(Session* session) const noexcept;
+  };
+
+  std::string sql_name_;
+  std::vector<Transport> transport_;
+  std::unique_ptr<Session, Drop> drop_;
 };
 
 struct Options {
+  /// How long the engine may stay silent.
   std::chrono::seconds timeout{300};
-  /// Runs an embedded engine in a child process, so that its crash is an EngineFailure.
-  bool isolated = false;
+  /// Runs an embedded engine, or a server's client library, in a child process, so that its crash
+  /// or hang is an EngineFailure. Without this there is no timeout.
+  bool isolated = true;
 };
 
 /// A running engine. A private instance is stopped and removed with this object.
@@ -103,22 +137,44 @@ class Engine {
  public:
   /// Throws InputError for an unknown engine and EngineFailure for one that cannot be had.
   explicit Engine(const std::string& spec, const Options& options = {});
+  Engine(Engine&& other) noexcept;
+  Engine& operator=(Engine&& other) noexcept;
+  ~Engine();
 
   /// The spec without any password, for reports.
-  [[nodiscard]] const std::string& label() const;
+  [[nodiscard]] const std::string& label() const { return label_; }
   /// For the version that is really running.
-  [[nodiscard]] const Profile& profile() const;
+  [[nodiscard]] const Profile& profile() const { return profile_; }
 
   /// Loads rows into a new table, reads them back and compares them bit for bit.
   /// The table gets a unique name unless `table_name` gives one.
   LoadedTable load(const table::Batch& rows, const std::string& table_name = {});
 
+  /// Streams the rows. The sink gets at least one batch if the statement has result columns, and
+  /// must not use this engine. Dates and timestamps come as binary64 seconds since 1970.
+  ///
+  /// Where values need not share a type (any SQLite column, a NUMERIC without a declared scale), a
+  /// later batch may have a wider type than an earlier one: integers that meet doubles become
+  /// doubles if that is exact, and any other mixture becomes text that loses nothing.
   void query(const std::string& sql, const table::Sink& sink);
+  /// All the rows, each column in one type.
   table::Batch query(const std::string& sql);
 
   /// Asks for parallel plans even on small tables, or for sequential ones.
   /// False if the engine has no such setting.
   bool set_parallel(bool parallel);
+
+  /// From here on the engine refuses to write, if it has such a mode, so load tables first.
+  /// True if all later queries also see one snapshot.
+  bool begin_read_only();
+
+ private:
+  LoadedTable fill(const table::Batch& rows, const std::string& table_name);
+  std::string refusal(const table::Column& column);
+
+  std::string label_;
+  Profile profile_;
+  std::unique_ptr<Session> session_;
 };
 
 /// A cell of a query's result as an answer. Integers and decimals stay exact.

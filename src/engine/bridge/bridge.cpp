@@ -1,0 +1,142 @@
+#include "engine/bridge/bridge.hpp"
+
+#include <csignal>
+#include <exception>
+
+#include "aggoracle/error.hpp"
+#include "engine/bridge/channel.hpp"
+
+namespace aggoracle::engine {
+namespace {
+
+using Opener = std::function<std::unique_ptr<Connection>()>;
+
+class Bridge : public Connection {
+ public:
+  Bridge(const Folder& folder, const Launch& launch, SocketPair& sockets,
+         std::chrono::seconds timeout)
+      : socket_(std::move(sockets.ours)),
+        channel_(socket_.get(), timeout),
+        process_(folder, launch) {
+    sockets.theirs = {};
+    version_ = converse([] {}, {});
+  }
+
+  void query(const std::string& sql, const table::Sink& sink) override {
+    converse([&] { channel_.send(Tag::query, sql); }, sink);
+  }
+
+  void insert(const TableName& table, const table::Batch& rows) override {
+    std::string body;
+    put_string(body, table.plain);
+    put_string(body, table.quoted);
+    put_batch(body, rows);
+    converse([&] { channel_.send(Tag::insert, body); }, {});
+  }
+
+  [[nodiscard]] std::string version() const override { return version_; }
+
+ private:
+  std::string converse(const std::function<void()>& ask, const table::Sink& sink) {
+    try {
+      ask();
+      return hear(sink);
+    } catch (const Hangup&) {
+      if (!process_.wait(std::chrono::seconds(2))) {
+        throw;
+      }
+      throw EngineFailure("the engine's process " + process_.obituary());
+    }
+  }
+
+  /// If the sink throws, the reply is still read to its end, so that the next one is in step.
+  std::string hear(const table::Sink& sink) {
+    std::exception_ptr thrown;
+    Message message = channel_.receive();
+    for (; message.tag == Tag::batch; message = channel_.receive()) {
+      ByteReader bytes(message.body);
+      const table::Batch batch = get_batch(bytes);
+      try {
+        if (sink && !thrown) {
+          sink(batch);
+        }
+      } catch (...) {
+        thrown = std::current_exception();
+      }
+    }
+    if (thrown) {
+      std::rethrow_exception(thrown);
+    }
+    switch (message.tag) {
+      case Tag::done:
+        return message.body;
+      case Tag::error:
+        throw QueryError(message.body);
+      case Tag::bad_input:
+        throw InputError(message.body);
+      default:
+        throw EngineFailure(message.body);
+    }
+  }
+
+  Descriptor socket_;
+  Channel channel_;
+  Process process_;
+  std::string version_;
+};
+
+void answer(const Channel& channel, Connection& connection, const Message& request) {
+  if (request.tag == Tag::query) {
+    connection.query(request.body, [&](const table::Batch& batch) {
+      std::string body;
+      put_batch(body, batch);
+      channel.send(Tag::batch, body);
+    });
+  } else {
+    ByteReader bytes(request.body);
+    const TableName table{get_string(bytes), get_string(bytes)};
+    connection.insert(table, get_batch(bytes));
+  }
+}
+
+void serve(const Channel& channel, const Opener& open) {
+  std::signal(SIGPIPE, SIG_IGN);
+  std::unique_ptr<Connection> connection;
+  try {
+    connection = open();
+    channel.send(Tag::done, connection->version());
+    while (true) {
+      try {
+        answer(channel, *connection, channel.receive());
+        channel.send(Tag::done, {});
+      } catch (const QueryError& error) {
+        channel.send(Tag::error, error.what());
+      }
+    }
+  } catch (const Hangup&) {
+    return;
+  } catch (const InputError& error) {
+    channel.send(Tag::bad_input, error.what());
+  } catch (const std::exception& error) {
+    channel.send(Tag::failure, error.what());
+  }
+}
+
+}  // namespace
+
+std::unique_ptr<Connection> open_bridge(const Folder& folder, Launch launch,
+                                        std::chrono::seconds timeout) {
+  SocketPair sockets;
+  launch.channel = sockets.theirs.get();
+  return std::make_unique<Bridge>(folder, launch, sockets, timeout);
+}
+
+std::unique_ptr<Connection> open_isolated(const Folder& folder, const Opener& open,
+                                          std::chrono::seconds timeout) {
+  SocketPair sockets;
+  const int theirs = sockets.theirs.get();
+  const Launch launch{.body = [&] { serve(Channel(theirs, for_ever), open); }, .channel = theirs};
+  return std::make_unique<Bridge>(folder, launch, sockets, timeout);
+}
+
+}  // namespace aggoracle::engine

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <memory>
+
+#include "engine/connection.hpp"
+#include "engine/host/process.hpp"
+
+namespace aggoracle::engine {
+
+/// Starts a command that speaks the bridge protocol. The folder must outlive the connection.
+std::unique_ptr<Connection> open_bridge(const Folder& folder, Launch launch,
+                                        std::chrono::seconds timeout);
+
+/// Opens one of our own wires in a child process, and talks to that by the same protocol. The wires
+/// can then block and crash as they like: this is the one place that keeps time and sees a death.
+std::unique_ptr<Connection> open_isolated(const Folder& folder,
+                                          const std::function<std::unique_ptr<Connection>()>& open,
+                                          std::chrono::seconds timeout);
+
+}  // namespace aggoracle::engine

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "table/batch.hpp"
+
+namespace aggoracle::engine {
+
+inline constexpr int widest_decimal = 38;
+inline constexpr int narrow_decimal = 18;  ///< The most digits that fit 64 bits.
+
+Int128 power_of_ten(int exponent);
+
+bool is_real(table::Kind kind);
+bool has_nulls(const table::Column& column);
+/// The digits that a decimal column is declared with: narrow if its values allow, else widest.
+int declared_precision(const table::Column& column);
+
+struct Decimal {
+  Int128 units;
+  int scale;
+};
+
+/// Plain digits such as "-12.50". Unset for other text, and past 38 digits.
+std::optional<Decimal> parse_digits(std::string_view text);
+
+/// Gives two columns one type without losing anything, as Engine::query describes.
+void unify(table::Column& first, table::Column& second);
+
+}  // namespace aggoracle::engine

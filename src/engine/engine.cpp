@@ -1,0 +1,176 @@
+#include "engine/engine.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "engine/columns.hpp"
+#include "engine/profile/version.hpp"
+#include "engine/session.hpp"
+#include "engine/transport.hpp"
+
+namespace aggoracle::engine {
+namespace {
+
+using table::Batch;
+using table::Column;
+
+std::string unique_name() { return "aggoracle_" + random_token().substr(0, 16); }
+
+std::string column_list(const Batch& rows, const Profile& profile) {
+  const Dialect& sql = profile.definition().sql;
+  Strings columns;
+  for (const Column& column : rows.columns) {
+    std::string type = expand(sql.types.at(column.type.kind),
+                              {{"precision", std::to_string(declared_precision(column))},
+                               {"scale", std::to_string(column.type.scale)}});
+    if (has_nulls(column)) {
+      type = expand(sql.nullable, {{"type", type}});
+    }
+    columns.push_back(profile.quote(column.name) + ' ' + type);
+  }
+  return fmt::format("{}", fmt::join(columns, ", "));
+}
+
+/// NULLs in place of the columns that have a reason, so that queries still find them.
+Batch without_refused(Batch rows, const Strings& reasons, const Dialect& sql) {
+  const std::size_t count = rows.rows();
+  for (std::size_t i = 0; i < reasons.size(); ++i) {
+    Column& column = rows.columns[i];
+    if (!reasons[i].empty()) {
+      const table::Kind kind = column.type.kind;
+      column = {.name = column.name,
+                .type = {sql.types.contains(kind) ? kind : table::Kind::binary64}};
+      for (std::size_t row = 0; row < count; ++row) {
+        column.push_null();
+      }
+    }
+  }
+  return rows;
+}
+
+bool any_reason(const Strings& reasons) {
+  return std::ranges::any_of(reasons, [](const std::string& reason) { return !reason.empty(); });
+}
+
+}  // namespace
+
+void LoadedTable::Drop::operator()(Session* session) const noexcept {
+  try {
+    session->execute({sql});
+  } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch)
+    // The engine has died or is read-only by now. The table goes with its folder or session.
+  }
+}
+
+Engine::Engine(const std::string& spec, const Options& options)
+    : label_(without_password(spec)), profile_(nullptr, {}) {
+  Spec found = resolve(spec);
+  session_ = std::make_unique<Session>(found, options);
+  if (found.url) {
+    // Only the server can say which of the engines that share a scheme it is.
+    auto actual = definition_for(found.url->scheme, session_->banner());
+    if (actual->name != found.definition->name) {
+      found.definition = std::move(actual);
+      session_ = std::make_unique<Session>(found, options);
+    }
+  }
+  profile_ = Profile(found.definition, version_in(session_->banner()));
+  session_->execute(found.definition->sql.setup);
+}
+
+Engine::Engine(Engine&& other) noexcept = default;
+Engine& Engine::operator=(Engine&& other) noexcept = default;
+Engine::~Engine() = default;
+
+/// Throws QueryError if the engine refuses the rows.
+LoadedTable Engine::fill(const Batch& rows, const std::string& table_name) {
+  const Dialect& sql = profile_.definition().sql;
+  const bool temporary = session_->users_own();
+  LoadedTable table;
+  table.sql_name_ = profile_.quote(table_name);
+  const StringMap values = {{"table", table.sql_name_}, {"columns", column_list(rows, profile_)}};
+  if (const std::string& create = temporary ? sql.create_temporary : sql.create; !create.empty()) {
+    session_->execute({expand(create, values)});
+  }
+  // Only now is the table known to be ours.
+  table.drop_ = {session_.get(), {expand(temporary ? sql.drop_temporary : sql.drop, values)}};
+  session_->insert({table_name, table.sql_name_}, rows);
+  table.transport_ = compare(rows, query("SELECT * FROM " + table.sql_name_));
+  return table;
+}
+
+/// Why the engine refuses this column by itself. Empty if it does not.
+std::string Engine::refusal(const Column& column) {
+  try {
+    fill({{column}}, unique_name());
+    return {};
+  } catch (const QueryError& error) {
+    return fmt::format("{} refused the values: {}", profile_.definition().title, error.what());
+  }
+}
+
+LoadedTable Engine::load(const Batch& rows, const std::string& table_name) {
+  const Definition& definition = profile_.definition();
+  const std::string name = table_name.empty() ? unique_name() : table_name;
+  Strings reasons;
+  for (const Column& column : rows.columns) {
+    reasons.push_back(why_unstorable(column, definition));
+  }
+  const auto attempt = [&] {
+    LoadedTable table = any_reason(reasons)
+                            ? fill(without_refused(rows, reasons, definition.sql), name)
+                            : fill(rows, name);
+    for (std::size_t i = 0; i < reasons.size(); ++i) {
+      if (!reasons[i].empty()) {
+        table.transport_[i].failure = reasons[i];
+      }
+    }
+    return table;
+  };
+  try {
+    return attempt();
+  } catch (const QueryError&) {
+    for (std::size_t i = 0; i < reasons.size(); ++i) {
+      reasons[i] = reasons[i].empty() ? refusal(rows.columns[i]) : reasons[i];
+    }
+  }
+  try {
+    return attempt();
+  } catch (const QueryError& error) {
+    throw EngineFailure(fmt::format("the table could not be loaded: {}", error.what()));
+  }
+}
+
+void Engine::query(const std::string& sql, const table::Sink& sink) { session_->query(sql, sink); }
+
+Batch Engine::query(const std::string& sql) {
+  Batch all;
+  query(sql, [&](const Batch& batch) {
+    if (all.columns.empty()) {
+      all = batch;
+      return;
+    }
+    for (std::size_t i = 0; i < all.columns.size(); ++i) {
+      Column column = batch.columns.at(i);
+      unify(all.columns[i], column);
+      all.columns[i].append(column);
+    }
+  });
+  return all;
+}
+
+bool Engine::set_parallel(bool parallel) {
+  const Dialect& sql = profile_.definition().sql;
+  session_->execute(parallel ? sql.parallel : sql.sequential);
+  return !(parallel ? sql.parallel : sql.sequential).empty();
+}
+
+bool Engine::begin_read_only() {
+  const Dialect& sql = profile_.definition().sql;
+  session_->execute(sql.read_only);
+  session_->recover_with(sql.recover);
+  return sql.snapshot;
+}
+
+}  // namespace aggoracle::engine

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "engine/profile/definition.hpp"
+#include "engine/profile/url.hpp"
+
+namespace aggoracle::engine {
+
+/// What the value of --engine names.
+struct Spec {
+  std::shared_ptr<const Definition> definition;
+  std::string version;       ///< With the profile's default, or its full release, filled in.
+  std::optional<Run> run;    ///< With the release filled in. Unset if nothing can start it.
+  std::optional<Url> url;    ///< Set if the user named a database.
+  std::string install_name;  ///< How to name it to `engines install`.
+};
+
+/// Throws InputError.
+Spec resolve(const std::string& spec);
+
+/// The profile that answers to a URL's scheme and, if several do, to this version text.
+std::shared_ptr<const Definition> definition_for(const std::string& scheme,
+                                                 const std::string& banner);
+
+}  // namespace aggoracle::engine

@@ -1,0 +1,165 @@
+#include <fnmatch.h>
+
+#include <algorithm>
+#include <array>
+
+#include "engine/profile/catalog.hpp"
+#include "engine/profile/version.hpp"
+#include "oracle/wording.hpp"
+
+namespace aggoracle::engine {
+namespace {
+
+template <typename Item>
+bool admits(const std::vector<Item>& allowed, Item item) {
+  return allowed.empty() || std::ranges::count(allowed, item) > 0;
+}
+
+Algorithm usual_algorithm(Aggregate aggregate) {
+  return computes(Algorithm::recursive, aggregate) ? Algorithm::recursive : Algorithm::welford;
+}
+
+/// A decimal becomes a double by converting its units and the power of ten, and dividing.
+int usual_roundings(const Function& function, table::Kind input) {
+  if (function.algorithm == Algorithm::exact) {
+    return 0;
+  }
+  return input == table::Kind::decimal ? 3 : input == table::Kind::integer ? 1 : 0;
+}
+
+void respell(std::vector<Spelling>& spellings, const FunctionRule& rule) {
+  std::erase_if(spellings,
+                [&](const Spelling& old) { return rule.spellings.contains(old.situation); });
+  for (const auto& [situation, answers] : rule.spellings) {
+    for (const Special answer : answers) {
+      spellings.push_back({situation, answer});
+    }
+  }
+}
+
+std::optional<Function> apply_rules(const Profile& profile, Function function, Path path,
+                                    table::Kind input) {
+  const Definition& definition = profile.definition();
+  function.algorithm = usual_algorithm(function.aggregate);
+  bool absent = false;
+  std::optional<int> roundings;
+  for (const FunctionRule& rule : definition.rules) {
+    if (!rule.selector.matches(function.name, profile.version(), path, input)) {
+      continue;
+    }
+    absent = rule.absent.value_or(absent);
+    roundings = rule.input_roundings ? rule.input_roundings : roundings;
+    function.algorithm = rule.algorithm.value_or(function.algorithm);
+    function.accumulator = rule.accumulator.value_or(function.accumulator);
+    function.result = rule.result.value_or(function.result);
+    function.subtracts = rule.subtracts.value_or(function.subtracts);
+    function.note = rule.note.value_or(function.note);
+    respell(function.spellings, rule);
+  }
+  function.input_roundings = roundings.value_or(usual_roundings(function, input));
+  function.input = input;
+  return absent || input == table::Kind::text ? std::nullopt : std::optional(std::move(function));
+}
+
+bool is_called(const FunctionEntry& entry, const std::string& lower_name) {
+  const auto same = [&](const std::string& own) { return oracle::lower_case(own) == lower_name; };
+  return same(entry.function.name) || std::ranges::any_of(entry.aliases, same);
+}
+
+bool admissible(Algorithm algorithm, Aggregate aggregate, const Moments& moments,
+                const Answer& answer, Model model) {
+  model.algorithm = algorithm;
+  model.rule = Rule::rigorous;
+  return computes(algorithm, aggregate) &&
+         judge(aggregate, moments, answer, model).verdict != Verdict::anomaly;
+}
+
+}  // namespace
+
+std::string_view name(Path path) {
+  constexpr std::array<std::string_view, 4> names = {"whole", "grouped", "window", "parallel"};
+  return names.at(static_cast<std::size_t>(path));
+}
+
+bool Selector::matches(const std::string& function, const std::string& version, Path path,
+                       table::Kind input) const {
+  const auto names_it = [&](const std::string& pattern) {
+    return fnmatch(pattern.c_str(), function.c_str(), 0) == 0;
+  };
+  return admits(paths, path) && admits(inputs, input) &&
+         (functions.empty() || std::ranges::any_of(functions, names_it)) &&
+         in_range(version, versions);
+}
+
+std::string Function::call(std::string_view x, std::string_view y) const {
+  return expand(sql, {{"x", std::string(x)}, {"y", std::string(y)}});
+}
+
+Model Function::model(Rule rule) const {
+  return {.algorithm = algorithm,
+          .rule = rule,
+          .accumulator = accumulator,
+          .result = result,
+          .input_roundings = input_roundings,
+          .spellings = spellings};
+}
+
+Profile Profile::find(const std::string& spec) {
+  Spec found = resolve(spec);
+  return {std::move(found.definition), std::move(found.version)};
+}
+
+const std::string& Profile::name() const { return definition_->name; }
+const std::string& Profile::version() const { return version_; }
+bool Profile::covers_version() const { return in_range(version_, definition_->confirmed); }
+
+std::optional<Function> Profile::function(std::string_view function_name, Path path,
+                                          table::Type input) const {
+  const std::string wanted = oracle::lower_case(function_name);
+  for (const bool by_own_name : {true, false}) {
+    for (const FunctionEntry& entry : definition_->functions) {
+      if (by_own_name ? is_called(entry, wanted)
+                      : aggoracle::name(entry.function.aggregate) == wanted) {
+        if (auto found = apply_rules(*this, entry.function, path, input.kind)) {
+          return found;
+        }
+      }
+    }
+  }
+  return std::nullopt;
+}
+
+std::vector<Function> Profile::functions(Path path, table::Type input) const {
+  std::vector<Function> all;
+  for (const FunctionEntry& entry : definition_->functions) {
+    if (auto found = apply_rules(*this, entry.function, path, input.kind)) {
+      all.push_back(*std::move(found));
+    }
+  }
+  return all;
+}
+
+std::optional<std::string> Profile::known_defect(const Function& function, Path path,
+                                                 const Moments& moments, const Answer& answer,
+                                                 const Model& model,
+                                                 const Judgement& judgement) const {
+  if (judgement.verdict != Verdict::anomaly) {
+    return std::nullopt;
+  }
+  for (const Defect& defect : definition_->defects) {
+    if (defect.selector.matches(function.name, version_, path, function.input) &&
+        std::ranges::count(defect.causes, judgement.cause) > 0 &&
+        answer.text.find(defect.error_contains) != std::string::npos &&
+        (!defect.admissible_under ||
+         admissible(*defect.admissible_under, function.aggregate, moments, answer, model))) {
+      return defect.description;
+    }
+  }
+  return std::nullopt;
+}
+
+std::string Profile::quote(std::string_view identifier) const {
+  return quoted(identifier, definition_->sql.quote, definition_->sql.backslash_escapes);
+}
+
+}  // namespace aggoracle::engine

@@ -1,0 +1,289 @@
+#include <fmt/format.h>
+#include <fnmatch.h>
+
+#include <csignal>
+
+#include "engine/profile/definition.hpp"
+#include "engine/profile/section.hpp"
+#include "engine/profile/version.hpp"
+
+namespace aggoracle::engine {
+namespace {
+
+using table::Kind;
+
+constexpr int newest_format = 1;
+
+Path parse_path(std::string_view text) {
+  return choose<Path>(text, {{name(Path::whole), Path::whole},
+                             {name(Path::grouped), Path::grouped},
+                             {name(Path::window), Path::window},
+                             {name(Path::parallel), Path::parallel}});
+}
+
+Kind parse_kind(std::string_view text) {
+  return choose<Kind>(text, {{"double", Kind::binary64},
+                             {"float", Kind::binary32},
+                             {"integer", Kind::integer},
+                             {"decimal", Kind::decimal},
+                             {"text", Kind::text}});
+}
+
+Precision parse_precision(std::string_view text) {
+  return choose<Precision>(text, {{"double", Precision::binary64}, {"float", Precision::binary32}});
+}
+
+Situation parse_situation(std::string_view text) {
+  return choose<Situation>(text, {{"no_rows", Situation::no_rows},
+                                  {"one_row", Situation::one_row},
+                                  {"constant_column", Situation::constant_column},
+                                  {"non_finite", Situation::non_finite}});
+}
+
+Special parse_special(std::string_view text) {
+  return choose<Special>(text, {{"null", Special::null},
+                                {"nan", Special::nan},
+                                {"infinity", Special::infinity},
+                                {"zero", Special::zero},
+                                {"error", Special::error}});
+}
+
+Wire parse_wire(std::string_view text) {
+  return choose<Wire>(text, {{"sqlite", Wire::sqlite},
+                             {"duckdb", Wire::duckdb},
+                             {"chdb", Wire::chdb},
+                             {"postgres", Wire::postgres},
+                             {"mysql", Wire::mysql},
+                             {"clickhouse", Wire::clickhouse},
+                             {"bridge", Wire::bridge}});
+}
+
+std::string parse_range(const std::string& text) {
+  in_range("", text);
+  return text;
+}
+
+void require(const Section& section, std::string_view key) {
+  if (!section.has(key)) {
+    throw InputError(fmt::format("the key \"{}\" is missing", key));
+  }
+}
+
+void read_dialect(Section& section, Dialect& sql) {
+  section.parsed("quote", sql.quote, [](std::string_view text) {
+    return choose<char>(text, {{"\"", '"'}, {"`", '`'}});
+  });
+  section.flag("backslash_escapes", sql.backslash_escapes);
+  section.text("version", sql.version);
+  section.text("create", sql.create);
+  section.text("drop", sql.drop);
+  section.text("create_temporary", sql.create_temporary);
+  section.text("drop_temporary", sql.drop_temporary);
+  section.tables("types", [&](Section& types) {
+    for (const std::string& kind : types.keys()) {
+      types.text(kind, sql.types[parse_kind(kind)]);
+    }
+  });
+  section.text("nullable", sql.nullable);
+  section.flag("stores_nan", sql.stores_nan);
+  section.flag("stores_infinity", sql.stores_infinity);
+  section.flag("copy", sql.copy);
+  section.texts("setup", sql.setup);
+  section.texts("parallel", sql.parallel);
+  section.texts("sequential", sql.sequential);
+  section.texts("read_only", sql.read_only);
+  section.texts("recover", sql.recover);
+  section.flag("snapshot", sql.snapshot);
+}
+
+Server read_server(Section& section) {
+  require(section, "start");
+  Server server;
+  section.text_map("files", server.files);
+  section.texts("prepare", server.prepare);
+  section.texts("start", server.start);
+  section.text_map("environment", server.environment);
+  section.flag("unprivileged", server.unprivileged);
+  section.parsed("stop_signal", server.stop_signal, [](std::string_view text) {
+    return choose<int>(text, {{"TERM", SIGTERM}, {"INT", SIGINT}, {"QUIT", SIGQUIT}});
+  });
+  return server;
+}
+
+void read_packages(Section& section, Run& run) {
+  const Choices<Registry> registries = {{"npm", Registry::npm},
+                                        {"pip", Registry::pip},
+                                        {"maven", Registry::maven},
+                                        {"apt", Registry::apt}};
+  for (const auto& [key, registry] : registries) {
+    if (section.has(key) && std::exchange(run.registry, registry) != Registry::none) {
+      throw InputError("a run takes its packages from only one of npm, pip, maven and apt");
+    }
+    section.texts(key, run.packages);
+  }
+  section.texts("pip_options", run.pip_options);
+  section.text("symlinks", run.symlinks);
+  StringMap releases;
+  section.text_map("releases", releases);
+  run.releases.assign(releases.begin(), releases.end());
+}
+
+Run read_run(Section& section, const std::filesystem::path& folder) {
+  Run run{.folder = folder};
+  require(section, "wire");
+  section.parsed("wire", run.wire, parse_wire);
+  require(section, run.wire == Wire::bridge ? "command" : embedded(run.wire) ? "library" : "url");
+  section.parsed("versions", run.versions, parse_range);
+  read_packages(section, run);
+  section.text("library", run.library);
+  section.texts("command", run.command);
+  section.text("url", run.url);
+  section.tables("server", [&](Section& server) { run.server = read_server(server); });
+  return run;
+}
+
+FunctionEntry read_function(const toml::node& node) {
+  FunctionEntry entry;
+  Function& function = entry.function;
+  if (node.is_string()) {
+    function.name = Section::text_of(node);
+    function.aggregate = parse_aggregate(function.name);
+  } else {
+    Section::read(node, [&](Section& section) {
+      require(section, "name");
+      section.text("name", function.name);
+      section.parsed(section.has("aggregate") ? "aggregate" : "name", function.aggregate,
+                     parse_aggregate);
+      section.text("sql", function.sql);
+      section.text("stable", function.stable);
+      section.texts("aliases", entry.aliases);
+    });
+  }
+  if (function.sql.empty()) {
+    function.sql = function.name + (arity(function.aggregate) == 1 ? "({x})" : "({y}, {x})");
+  }
+  return entry;
+}
+
+void add_function(Definition& definition, FunctionEntry entry) {
+  const auto inherited = std::ranges::find(definition.functions, entry.function.name,
+                                           [](const auto& other) { return other.function.name; });
+  if (inherited == definition.functions.end()) {
+    definition.functions.push_back(std::move(entry));
+  } else {
+    *inherited = std::move(entry);
+  }
+}
+
+Selector read_selector(Section& section, const Definition& definition) {
+  Selector selector;
+  section.list("functions", selector.functions, [&](const std::string& pattern) {
+    if (std::ranges::none_of(definition.functions, [&](const FunctionEntry& entry) {
+          return fnmatch(pattern.c_str(), entry.function.name.c_str(), 0) == 0;
+        })) {
+      throw InputError(fmt::format("\"{}\" matches none of this profile's functions", pattern));
+    }
+    return pattern;
+  });
+  section.parsed("versions", selector.versions, parse_range);
+  section.list("paths", selector.paths, parse_path);
+  section.list("inputs", selector.inputs, parse_kind);
+  return selector;
+}
+
+FunctionRule read_rule(Section& section, const Definition& definition) {
+  FunctionRule rule{.selector = read_selector(section, definition)};
+  section.flag("absent", rule.absent);
+  section.parsed("algorithm", rule.algorithm, parse_algorithm);
+  section.parsed("accumulator", rule.accumulator, parse_precision);
+  section.parsed("result", rule.result, parse_precision);
+  section.count("input_roundings", rule.input_roundings);
+  section.flag("subtracts", rule.subtracts);
+  section.text("note", rule.note);
+  section.tables("spellings", [&](Section& spellings) {
+    for (const std::string& situation : spellings.keys()) {
+      spellings.list(situation, rule.spellings[parse_situation(situation)], parse_special);
+    }
+  });
+  return rule;
+}
+
+Defect read_defect(Section& section, const Definition& definition) {
+  for (const char* key : {"functions", "causes", "description"}) {
+    require(section, key);
+  }
+  Defect defect{.selector = read_selector(section, definition)};
+  section.list("causes", defect.causes, parse_cause);
+  section.parsed("admissible_under", defect.admissible_under, parse_algorithm);
+  section.text("error_contains", defect.error_contains);
+  section.text("description", defect.description);
+  return defect;
+}
+
+void check_format(Section& section) {
+  require(section, "format");
+  std::optional<int> format;
+  section.count("format", format);
+  if (format != newest_format) {
+    throw InputError(fmt::format(
+        "this profile has format {}, and this aggoracle reads format {}; a newer format needs a "
+        "newer aggoracle",
+        *format, newest_format));
+  }
+}
+
+void read_identity(Section& section, const std::filesystem::path& path, Definition& definition) {
+  definition.title = definition.name = path.stem().string();
+  section.text("title", definition.title);
+  section.text("version", definition.version);
+  section.parsed("confirmed", definition.confirmed, parse_range);
+  // A URL names one profile, so a profile does not answer to those of its parent.
+  definition.schemes.clear();
+  definition.banner.clear();
+  section.tables("url", [&](Section& url) {
+    require(url, "wire");
+    url.parsed("wire", definition.url_wire, parse_wire);
+    url.texts("schemes", definition.schemes);
+    url.text("banner", definition.banner);
+  });
+}
+
+Definition read_profile(Section& section, const std::filesystem::path& path,
+                        const ParentFinder& find_parent) {
+  check_format(section);
+  Definition definition;
+  section.parsed("extends", definition, find_parent);
+  read_identity(section, path, definition);
+  section.tables("sql", [&](Section& sql) { read_dialect(sql, definition.sql); });
+  if (section.has("run")) {
+    definition.runs.clear();
+  }
+  section.tables("run", [&](Section& run) {
+    definition.runs.push_back(read_run(run, std::filesystem::absolute(path).parent_path()));
+  });
+  section.text_map("checksums", definition.checksums);
+  section.each("functions",
+               [&](const toml::node& node) { add_function(definition, read_function(node)); });
+  section.tables("rule",
+                 [&](Section& rule) { definition.rules.push_back(read_rule(rule, definition)); });
+  section.tables("defect", [&](Section& defect) {
+    definition.defects.push_back(read_defect(defect, definition));
+  });
+  return definition;
+}
+
+}  // namespace
+
+Definition read_definition(std::string_view text, const std::filesystem::path& path,
+                           const ParentFinder& find_parent) {
+  Definition definition;
+  try {
+    Section::read(toml::parse(text, path.string()),
+                  [&](Section& section) { definition = read_profile(section, path, find_parent); });
+  } catch (const toml::parse_error& error) {
+    throw ProfileError(error.source(), std::string(error.description()));
+  }
+  return definition;
+}
+
+}  // namespace aggoracle::engine

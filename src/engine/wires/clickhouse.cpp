@@ -1,0 +1,125 @@
+#include <curl/curl.h>
+#include <fmt/format.h>
+
+#include <exception>
+#include <utility>
+
+#include "aggoracle/error.hpp"
+#include "engine/host/library.hpp"
+#include "engine/wires/row_binary.hpp"
+#include "engine/wires/wires.hpp"
+
+namespace aggoracle::engine {
+namespace {
+
+struct Api {
+  Library library{"libcurl.so.4", "libcurl4"};
+  Symbol<decltype(curl_easy_init)> create{library, "curl_easy_init"};
+  Symbol<decltype(curl_easy_cleanup)> destroy{library, "curl_easy_cleanup"};
+  Symbol<decltype(curl_easy_setopt)> set{library, "curl_easy_setopt"};
+  Symbol<decltype(curl_easy_perform)> perform{library, "curl_easy_perform"};
+  Symbol<decltype(curl_easy_getinfo)> info{library, "curl_easy_getinfo"};
+};
+
+/// ClickHouse's HTTP interface.
+class ClickHouse : public RowBinaryConnection {
+ public:
+  explicit ClickHouse(const Url& url) {
+    url.allow_parameters({"secure", "ca"});
+    const std::string password =
+        url.password.empty() ? environment("CLICKHOUSE_PASSWORD") : url.password;
+    api_.set(curl_, CURLOPT_URL, address(url).c_str());
+    api_.set(curl_, CURLOPT_USERNAME, url.user.empty() ? "default" : url.user.c_str());
+    api_.set(curl_, CURLOPT_PASSWORD, password.c_str());
+    api_.set(curl_, CURLOPT_ERRORBUFFER, curl_error_);
+    api_.set(curl_, CURLOPT_WRITEFUNCTION, &ClickHouse::on_bytes);
+    api_.set(curl_, CURLOPT_WRITEDATA, this);
+    api_.set(curl_, CURLOPT_NOSIGNAL, 1L);
+    if (const std::string authority = url.parameter("ca"); !authority.empty()) {
+      api_.set(curl_, CURLOPT_CAINFO, authority.c_str());
+    }
+    if (url.host == "localhost" || url.host == "127.0.0.1" || url.host == "::1") {
+      api_.set(curl_, CURLOPT_PROXY, "");
+    }
+  }
+
+  ~ClickHouse() override { api_.destroy(curl_); }
+
+ private:
+  static std::string address(const Url& url) {
+    const std::string secure = url.parameter("secure");
+    if (!secure.empty() && secure != "true" && secure != "false") {
+      throw InputError("the URL's parameter \"secure\" takes true or false");
+    }
+    const bool tls = secure == "true" || url.parameters.contains("ca");
+    const bool ipv6 = url.host.find(':') != std::string::npos;
+    // The session keeps settings and temporary tables. Waiting for the end of a query makes the
+    // server report an error by status, rather than as text among the rows.
+    return fmt::format(
+        "{}://{}:{}/?default_format={}&wait_end_of_query=1&session_id={}&session_timeout=3600{}",
+        tls ? "https" : "http", ipv6 ? "[" + url.host + "]" : url.host,
+        url.port.empty() ? (tls ? "8443" : "8123") : url.port, result_format, random_token(),
+        url.path.empty() ? "" : "&database=" + percent_encoded(url.path));
+  }
+
+  void exchange(const std::string& statement, const Receiver& receive) override {
+    receive_ = &receive;
+    refusal_.clear();
+    api_.set(curl_, CURLOPT_POSTFIELDSIZE_LARGE, static_cast<curl_off_t>(statement.size()));
+    api_.set(curl_, CURLOPT_POSTFIELDS, statement.data());
+    const CURLcode outcome = api_.perform(curl_);
+    if (thrown_) {
+      std::rethrow_exception(std::exchange(thrown_, nullptr));
+    }
+    if (outcome != CURLE_OK) {
+      throw EngineFailure(curl_error_);
+    }
+    if (status() != ok) {
+      throw QueryError(refusal_.empty() ? fmt::format("HTTP status {}", status())
+                                        : trimmed(refusal_));
+    }
+  }
+
+  void upload(const std::string& insert, const std::string& rows) override {
+    // The data starts right after the line break.
+    exchange(insert + " FORMAT RowBinary\n" + rows, [](std::string_view, Piece) {});
+  }
+
+  [[nodiscard]] long status() const {
+    long code = 0;
+    api_.info(curl_, CURLINFO_RESPONSE_CODE, &code);
+    return code;
+  }
+
+  /// After an exception the rest is read and dropped: the session is locked until it has been sent.
+  static std::size_t on_bytes(char* bytes, std::size_t /*one*/, std::size_t size, void* context) {
+    auto& self = *static_cast<ClickHouse*>(context);
+    try {
+      if (self.status() != ok) {
+        self.refusal_.append(bytes, size);
+      } else if (!self.thrown_) {
+        (*self.receive_)({bytes, size}, Piece::continued);
+      }
+    } catch (...) {
+      self.thrown_ = std::current_exception();
+    }
+    return size;
+  }
+
+  static constexpr long ok = 200;
+
+  Api api_;
+  CURL* curl_ = api_.create();
+  char curl_error_[CURL_ERROR_SIZE] = {};
+  const Receiver* receive_ = nullptr;
+  std::string refusal_;
+  std::exception_ptr thrown_;
+};
+
+}  // namespace
+
+std::unique_ptr<Connection> open_clickhouse(const Endpoint& endpoint) {
+  return std::make_unique<ClickHouse>(endpoint.url);
+}
+
+}  // namespace aggoracle::engine

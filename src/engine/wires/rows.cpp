@@ -1,0 +1,92 @@
+#include "engine/wires/rows.hpp"
+
+#include "engine/columns.hpp"
+
+namespace aggoracle::engine {
+
+using table::Column;
+using table::Kind;
+
+constexpr std::size_t batch_rows = 65536;
+
+void RowWriter::add_column(std::string name, table::Type type) {
+  batch_.columns.push_back({.name = std::move(name), .type = type});
+}
+
+void RowWriter::real(std::size_t column, double value) {
+  if (Column& target = batch_.columns[column]; is_real(target.type.kind)) {
+    target.push_real(value);
+  } else {
+    widen(column, {.reals = {value}});
+  }
+}
+
+void RowWriter::units(std::size_t column, Int128 value, int scale) {
+  Column& target = batch_.columns[column];
+  const Kind kind = target.type.kind;
+  if ((kind == Kind::integer || kind == Kind::decimal) && target.type.scale == scale) {
+    target.push_units(value);
+  } else {
+    widen(column, {.type = {scale == 0 ? Kind::integer : Kind::decimal, scale}, .units = {value}});
+  }
+}
+
+void RowWriter::digits(std::size_t column, std::string_view value) {
+  if (const auto decimal = parse_digits(value)) {
+    units(column, decimal->units, decimal->scale);
+  } else {
+    text(column, value);
+  }
+}
+
+void RowWriter::text(std::size_t column, std::string_view value) {
+  if (Column& target = batch_.columns[column]; target.type.kind == Kind::text) {
+    target.push_text(std::string(value));
+  } else {
+    widen(column, {.type = {Kind::text}, .texts = {std::string(value)}});
+  }
+}
+
+void RowWriter::time(std::size_t column, Int128 ticks, int scale) {
+  real(column, static_cast<double>(static_cast<long double>(ticks) /
+                                   static_cast<long double>(power_of_ten(scale))));
+}
+
+void RowWriter::widen(std::size_t column, Column cell) {
+  if (!earlier_.empty()) {
+    unify(earlier_[column], cell);
+  }
+  unify(batch_.columns[column], cell);
+  batch_.columns[column].append(cell);
+}
+
+void RowWriter::end_row() {
+  if (batch_.rows() >= batch_rows) {
+    flush();
+  }
+}
+
+void RowWriter::finish() {
+  if (batch_.rows() > 0 || (earlier_.empty() && width() > 0)) {
+    flush();
+  }
+}
+
+void RowWriter::flush() {
+  sink_(batch_);
+  earlier_.resize(width());
+  for (std::size_t i = 0; i < width(); ++i) {
+    Column& column = batch_.columns[i];
+    std::size_t row = 0;
+    while (row < column.size() && column.is_null(row)) {
+      ++row;
+    }
+    if (row < column.size()) {
+      earlier_[i] = {.type = column.type};
+      earlier_[i].push_row(column, row);
+    }
+    column = {.name = column.name, .type = column.type};
+  }
+}
+
+}  // namespace aggoracle::engine

@@ -1,0 +1,299 @@
+// What every engine must do, whatever its wire. Each answer is judged as its profile describes it.
+#include <fmt/format.h>
+#include <gmock/gmock.h>
+
+#include <bit>
+#include <cfloat>
+#include <cmath>
+#include <numeric>
+#include <random>
+
+#include "engine/profile/definition.hpp"
+#include "engine/profile/version.hpp"
+#include "engine/running.hpp"
+#include "oracle/wording.hpp"
+
+namespace aggoracle::engine::testing {
+namespace {
+
+using table::Batch;
+using table::Column;
+using table::Kind;
+using ::testing::HasSubstr;
+
+constexpr table::Type all_numeric_types[] = {
+    {Kind::binary64}, {Kind::binary32}, {Kind::integer}, {Kind::decimal, 2}};
+
+/// Columns g, x and y, with a NULL now and then if `nulls` is set.
+Batch sample(const std::vector<int>& group_sizes, table::Type type = {}, bool nulls = false) {
+  std::mt19937_64 random(2026);  // NOLINT(bugprone-random-generator-seed)
+  Batch rows{{{.name = "g", .type = {Kind::integer}},
+              {.name = "x", .type = type},
+              {.name = "y", .type = type}}};
+  for (std::size_t group = 0; group < group_sizes.size(); ++group) {
+    const double centre = std::pow(10.0, static_cast<double>(group % 4));
+    for (int row = 0; row < group_sizes[group]; ++row) {
+      rows.columns[0].push_units(group);
+      for (Column& column : std::span(rows.columns).subspan(1)) {
+        const double value = centre + std::ldexp(static_cast<double>(random() >> 11), -48) - 8;
+        if (nulls && random() % 5 == 0) {
+          column.push_null();
+        } else if (type.kind == Kind::integer || type.kind == Kind::decimal) {
+          column.push_units(std::lround(value * 100));
+        } else {
+          column.push_real(type.kind == Kind::binary32 ? static_cast<float>(value) : value);
+        }
+      }
+    }
+  }
+  return rows;
+}
+
+std::vector<int> small_groups(int count) {
+  std::vector<int> sizes(count);
+  for (int group = 0; group < count; ++group) {
+    sizes[group] = 1 + group % 7;
+  }
+  return sizes;
+}
+
+/// For each group, or for all rows as group 0: the moments of x, and of the pairs.
+std::vector<std::array<Moments, 2>> moments_of(const Batch& rows, bool grouped) {
+  std::vector<std::array<Moments, 2>> groups(1);
+  for (std::size_t row = 0; row < rows.rows(); ++row) {
+    groups.resize(grouped ? static_cast<std::size_t>(rows.columns[0].units[row]) + 1 : 1);
+    groups.back()[0].add(rows.columns[1].values(row, 1));
+    groups.back()[1].add_pairs(rows.columns[2].values(row, 1), rows.columns[1].values(row, 1));
+  }
+  return groups;
+}
+
+class Conformance : public ::testing::TestWithParam<std::string> {
+ protected:
+  static Engine& engine() { return shared(GetParam()); }
+  static const Profile& profile() { return engine().profile(); }
+  static const Dialect& dialect() { return profile().definition().sql; }
+
+  static void expect_intact(const LoadedTable& table) {
+    for (const Transport& transport : table.transport()) {
+      EXPECT_EQ(transport.failure, "");
+    }
+  }
+
+  /// Runs every function that the profile lists, and allows no anomaly that it does not.
+  static void expect_admissible(const Batch& rows, Path path) {
+    const LoadedTable table = engine().load(rows);
+    ASSERT_EQ(table.transport()[1].failure + table.transport()[2].failure, "");
+    const auto moments = moments_of(rows, path == Path::grouped);
+    for (const Function& function : profile().functions(path, rows.columns[1].type)) {
+      SCOPED_TRACE(fmt::format("{}, {}, input kind {}", function.name, name(path),
+                               static_cast<int>(function.input)));
+      const std::string call = function.call(profile().quote("x"), profile().quote("y"));
+      try {
+        const Batch result = engine().query(fmt::format(
+            fmt::runtime(path == Path::grouped ? "SELECT {} AS answer, g FROM {} GROUP BY g"
+                                               : "SELECT {} AS answer FROM {}"),
+            call, table.sql_name()));
+        ASSERT_EQ(result.rows(), moments.size());
+        for (std::size_t row = 0; row < result.rows(); ++row) {
+          const auto group = path == Path::grouped ? result.columns[1].units[row] : 0;
+          const Moments& state =
+              moments[static_cast<std::size_t>(group)][arity(function.aggregate) - 1];
+          if (!admissible(function, path, state, answer_at(result.columns[0], row))) {
+            break;
+          }
+        }
+      } catch (const QueryError& error) {
+        ADD_FAILURE() << error.what();
+      }
+    }
+  }
+
+  static bool admissible(const Function& function, Path path, const Moments& moments,
+                         const Answer& answer, const Moments* history = nullptr) {
+    Model model = function.model(Rule::rigorous);
+    model.history = history;
+    const Judgement judgement = judge(function.aggregate, moments, answer, model);
+    const bool fine = judgement.verdict != Verdict::anomaly ||
+                      profile().known_defect(function, path, moments, answer, model, judgement);
+    EXPECT_TRUE(fine) << name(judgement.cause) << " on " << judgement.n << " rows: got "
+                      << oracle::answer_text(answer) << " for " << oracle::full(judgement.exact);
+    return fine;
+  }
+};
+
+TEST_P(Conformance, RunsTheVersionAskedForWhichItsProfileCovers) {
+  EXPECT_TRUE(profile().covers_version()) << profile().version();
+  if (const std::size_t at = GetParam().find('@'); at != std::string::npos) {
+    EXPECT_TRUE(in_range(profile().version(), GetParam().substr(at + 1))) << profile().version();
+  }
+}
+
+TEST_P(Conformance, CarriesEveryFiniteDouble) {
+  // The first value starts with a line break and a blank, which a text parser would skip.
+  Column x = doubles("x", {std::bit_cast<double>(0x3FF000000020200AU), 0.0, -0.0, DBL_MAX, -DBL_MAX,
+                           DBL_MIN, DBL_TRUE_MIN, 0.1, std::nullopt});
+  std::mt19937_64 random(7);  // NOLINT(bugprone-random-generator-seed)
+  while (x.size() < 4000) {
+    if (const auto value = std::bit_cast<double>(random()); std::isfinite(value)) {
+      x.push_real(value);
+    }
+  }
+  const LoadedTable table = engine().load({{x}});
+  expect_intact(table);
+  EXPECT_EQ(table.transport()[0].values, 4000);
+  EXPECT_EQ(table.transport()[0].changed, 0);
+}
+
+TEST_P(Conformance, CarriesEveryKindOrSaysItCannot) {
+  Column floats = doubles("f", {0.1F, FLT_MAX, std::nullopt, FLT_TRUE_MIN});
+  floats.type = {Kind::binary32};
+  const Int128 huge = Int128{INT64_MAX} * INT64_MAX;
+  const Batch rows{{floats, whole_numbers("i", {INT64_MAX, -INT64_MAX, 0, std::nullopt}),
+                    whole_numbers("d", {std::nullopt, -1, 1234567, 0}, {Kind::decimal, 5}),
+                    whole_numbers("wide", {huge, -huge, std::nullopt, 10000}, {Kind::decimal, 7}),
+                    texts("t", {"", std::nullopt, "it's \"naïve\"\\\n", std::string(300, 'x')})}};
+  const LoadedTable table = engine().load(rows);
+  for (std::size_t i = 0; i < rows.columns.size(); ++i) {
+    if (dialect().types.contains(rows.columns[i].type.kind)) {
+      EXPECT_EQ(table.transport()[i].failure, "") << rows.columns[i].name;
+    } else {
+      EXPECT_THAT(table.transport()[i].failure, HasSubstr("cannot store"));
+    }
+  }
+}
+
+TEST_P(Conformance, AValueThatCannotBeStoredVoidsOnlyItsColumn) {
+  const LoadedTable table = engine().load(
+      {{doubles("a", {1, NAN}), doubles("b", {INFINITY, -INFINITY}), doubles("c", {1.5, 2})}});
+  const std::string title = profile().definition().title;
+  EXPECT_EQ(table.transport()[0].failure,
+            dialect().stores_nan ? "" : title + " cannot store NaN (1 value)");
+  EXPECT_EQ(table.transport()[1].failure,
+            dialect().stores_infinity ? "" : title + " cannot store infinity (2 values)");
+  EXPECT_EQ(table.transport()[2].failure, "");
+  EXPECT_EQ(scalar(engine(), "SELECT sum(c) FROM " + table.sql_name()), "3.5");
+}
+
+TEST_P(Conformance, NamesStayNames) {
+  for (const std::string name :
+       {"two words", "select", "a\"b`c'd", "x\\", "{y}; DROP TABLE t --"}) {
+    SCOPED_TRACE(name);
+    try {
+      const LoadedTable table = engine().load({{doubles(name, {1.5, 2})}});
+      const std::string call = profile().function("sum", Path::whole)->call(profile().quote(name));
+      EXPECT_EQ(scalar(engine(), fmt::format("SELECT {} FROM {}", call, table.sql_name())), "3.5");
+    } catch (const EngineFailure& refusal) {
+      EXPECT_THAT(oracle::lower_case(refusal.what()), HasSubstr("column name"));
+    }
+  }
+}
+
+TEST_P(Conformance, DropsItsTableAndGoesOnAfterAnError) {
+  {
+    const LoadedTable table = engine().load({{doubles("x", {1})}}, "short lived");
+    EXPECT_EQ(scalar(engine(), "SELECT count(*) FROM " + table.sql_name()), "1");
+  }
+  EXPECT_THROW(engine().query("SELECT x FROM " + profile().quote("short lived")), QueryError);
+  expect_intact(engine().load({{doubles("x", {2})}}, "short lived"));
+}
+
+TEST_P(Conformance, StreamsALongResultAndSurvivesASinkThatThrows) {
+  const LoadedTable table = engine().load(sample({70000}));
+  expect_intact(table);
+  const std::string sql = "SELECT x FROM " + table.sql_name();
+  EXPECT_THROW(engine().query(sql, [](const Batch&) { throw InputError("enough"); }), InputError);
+  std::vector<std::size_t> sizes;
+  engine().query(sql, [&](const Batch& batch) { sizes.push_back(batch.rows()); });
+  EXPECT_GT(sizes.size(), 1);
+  EXPECT_EQ(std::accumulate(sizes.begin(), sizes.end(), std::size_t{0}), 70000);
+}
+
+TEST_P(Conformance, AnEmptyResultKeepsItsColumns) {
+  const LoadedTable table = engine().load(sample({3}));
+  const Batch result = engine().query("SELECT g, x FROM " + table.sql_name() + " WHERE g < 0");
+  ASSERT_EQ(result.columns.size(), 2);
+  EXPECT_EQ(result.rows(), 0);
+  EXPECT_EQ(result.columns[0].type.kind, Kind::integer);
+  EXPECT_EQ(result.columns[1].name, "x");
+}
+
+TEST_P(Conformance, AggregatesEachType) {
+  for (const table::Type type : all_numeric_types) {
+    if (dialect().types.contains(type.kind)) {
+      expect_admissible(sample({500}, type), Path::whole);
+      expect_admissible(sample(small_groups(70), type), Path::grouped);
+    }
+  }
+}
+
+TEST_P(Conformance, AggregatesThousandsOfSmallGroups) {
+  expect_admissible(sample(small_groups(2000)), Path::grouped);
+}
+
+TEST_P(Conformance, SkipsNulls) {
+  expect_admissible(sample({200}, {}, true), Path::whole);
+  expect_admissible(sample(small_groups(140), {}, true), Path::grouped);
+}
+
+TEST_P(Conformance, AggregatesNoRows) { expect_admissible(sample({}), Path::whole); }
+
+TEST_P(Conformance, AggregatesOneRow) { expect_admissible(sample({1}), Path::whole); }
+
+TEST_P(Conformance, AggregatesAConstantColumn) {
+  for (const std::size_t column : {1, 2}) {
+    Batch rows = sample({100, 7});
+    std::ranges::fill(rows.columns[column].reals, 0.1);
+    expect_admissible(rows, Path::whole);
+    expect_admissible(rows, Path::grouped);
+  }
+}
+
+TEST_P(Conformance, AggregatesInParallel) {
+  const bool has_setting = engine().set_parallel(true);
+  EXPECT_EQ(has_setting, !dialect().parallel.empty());
+  expect_admissible(sample({has_setting ? 140000 : 1000}), Path::parallel);
+  engine().set_parallel(false);
+}
+
+TEST_P(Conformance, SlidesAWindow) {
+  constexpr std::size_t frame = 20;
+  Batch rows = sample(std::vector(100, 1));
+  // Whoever subtracts this row loses the digits of those after it.
+  rows.columns[1].reals[3] = 1e12;
+  const LoadedTable table = engine().load(rows);
+  const auto each_row = moments_of(rows, true);
+  for (const Function& function : profile().functions(Path::window)) {
+    SCOPED_TRACE(function.name);
+    const Batch result =
+        engine().query(fmt::format("SELECT {} OVER (ORDER BY g ROWS BETWEEN {} PRECEDING AND "
+                                   "CURRENT ROW) AS answer, g FROM {} "
+                                   "ORDER BY g",
+                                   function.call("x", "y"), frame - 1, table.sql_name()));
+    ASSERT_EQ(result.rows(), rows.rows());
+    Moments inside;
+    Moments history;
+    const int side = arity(function.aggregate) - 1;
+    for (std::size_t row = 0; row < rows.rows(); ++row) {
+      inside.merge(each_row[row][side]);
+      history.merge(each_row[row][side]);
+      if (row >= frame) {
+        inside.subtract(each_row[row - frame][side]);
+      }
+      if (!admissible(function, Path::window, inside, answer_at(result.columns[0], row),
+                      function.subtracts ? &history : nullptr)) {
+        break;
+      }
+    }
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Engines, Conformance, ::testing::ValuesIn(engines_under_test()),
+                         [](const auto& test) {
+                           std::string name = test.param;
+                           std::ranges::replace_if(name, std::not_fn(isalnum), '_');
+                           return name;
+                         });
+
+}  // namespace
+}  // namespace aggoracle::engine::testing
