@@ -159,6 +159,7 @@ class Dyadic {
 
  private:
   union Storage {
+    Storage() : heap(nullptr) {}  // Clearing every limb would cost as much as a small sum.
     std::array<Limb, Inline> local;
     Limb* heap;
   };
@@ -243,7 +244,7 @@ class Dyadic {
     }
   }
 
-  Storage storage_{};
+  Storage storage_;
   std::int16_t size_ = 0;
   std::int16_t low_ = 0;
   bool negative_ = false;

@@ -1,7 +1,6 @@
 #include "exact/kernels.hpp"
 
 #include <bit>
-#include <cmath>
 #include <limits>
 
 #include "exact/real.hpp"
@@ -76,11 +75,33 @@ Extent extent(std::span<const double> values) {
   return {hn::GetLane(hn::MinOfLanes(reals, least)), hn::GetLane(hn::MaxOfLanes(reals, most))};
 }
 
-template <bool WithSigns>
+/// Asks for memory that the next block will read, so that it arrives during the arithmetic.
+HWY_INLINE void prefetch_next_block(const double* row) {
+  // The address may lie past the run, which is harmless to the processor but not to a pointer.
+  const std::uintptr_t ahead = reinterpret_cast<std::uintptr_t>(row) + sizeof(double) * block_size;
+  hwy::Prefetch(reinterpret_cast<const double*>(ahead));  // NOLINT(performance-no-int-to-ptr)
+}
+
+/// Calls `step` with the first row of each vector. The loops are bound by their number of
+/// instructions, and unrolling spares the counting and the copies between registers.
+template <class Step>
+HWY_INLINE void for_each_vector(std::size_t size, Step step) {
+  const std::size_t lanes = hn::Lanes(reals);
+  for (std::size_t first = 0; first < size; first += 4 * lanes) {
+    step(first, true);
+    step(first + lanes, false);
+    step(first + 2 * lanes, true);
+    step(first + 3 * lanes, false);
+  }
+}
+
+template <bool WithSigns, bool WithRest>
 HWY_INLINE Peeled peel_as(const Peel& job) {
-  const auto [input, centre, exponent, signs, digits, rests] = job;
-  const Reals unit = hn::Set(reals, power_of_two(exponent));
-  const Reals per_unit = hn::Set(reals, power_of_two(-exponent));
+  const Peel local =
+      job;  // The stores below could otherwise change it, as far as a compiler knows.
+  const std::size_t size = local.input.size();
+  const Reals unit = hn::Set(reals, power_of_two(job.exponent));
+  const Reals per_unit = hn::Set(reals, power_of_two(-job.exponent));
   const Reals biases = hn::Set(reals, bias);
   Words sums = hn::Zero(words);
   Words negative_sums = sums;
@@ -88,46 +109,53 @@ HWY_INLINE Peeled peel_as(const Peel& job) {
   Words lows = sums;
   Words digit_ors = sums;
   Words rest_ors = sums;
-  for (std::size_t i = 0; i < input.size(); i += hn::Lanes(reals)) {
-    __builtin_prefetch(
-        reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(&input[i]) + 8 * block_size),
-        0, 2);
-    Reals value = hn::LoadU(reals, &input[i]);
+  for_each_vector(size, [&](std::size_t i, bool new_line) HWY_ATTR __attribute__((always_inline)) {
+    if (new_line) {
+      prefetch_next_block(&local.input[i]);
+    }
+    Reals value = hn::LoadU(reals, &local.input[i]);
     if constexpr (!WithSigns) {
-      value = hn::Sub(value, hn::Set(reals, centre));
+      value = hn::Sub(value, hn::Set(reals, local.centre));
     }
     const Reals biased = hn::MulAdd(value, per_unit, biases);
     const Reals digit = hn::Sub(biased, biases);
-    const Reals rest = hn::NegMulAdd(digit, unit, value);
-    if constexpr (WithSigns) {
-      const Reals if_negative = hn::IfNegativeThenElse(hn::LoadU(reals, signs + i), biased, biases);
-      negative_sums = hn::Add(negative_sums, bits_of(if_negative));
-    }
+    hn::StoreU(digit, reals, local.digits + i);
     sums = hn::Add(sums, bits_of(biased));
-    add_product(digit, digit, highs, lows);
     digit_ors = hn::Or(digit_ors, bits_of(biased));
-    rest_ors = hn::Or(rest_ors, bits_of(rest));
-    hn::StoreU(digit, reals, digits + i);
-    hn::StoreU(rest, reals, rests + i);
-  }
-  return {.sum = unbiased_sum(sums, bias, input.size()),
-          .sum_of_negative_rows = WithSigns ? unbiased_sum(negative_sums, bias, input.size()) : 0,
-          .squares = sum_of_products(highs, lows, input.size()),
-          .bits = or_of_lanes(digit_ors) << (64 - digit_bits) >> (64 - digit_bits),
-          .has_rest = or_of_lanes(rest_ors) << 1 != 0};
+    add_product(digit, digit, highs, lows);
+    if constexpr (WithSigns) {
+      const Reals signs = hn::LoadU(reals, local.signs + i);
+      negative_sums =
+          hn::Add(negative_sums, bits_of(hn::IfNegativeThenElse(signs, biased, biases)));
+    }
+    if constexpr (WithRest) {
+      const Reals rest = hn::NegMulAdd(digit, unit, value);
+      hn::StoreU(rest, reals, local.rest + i);
+      rest_ors = hn::Or(rest_ors, bits_of(rest));
+    }
+  });
+  const std::uint64_t bits = or_of_lanes(digit_ors);
+  return {.sum = unbiased_sum(sums, bias, size),
+          .sum_of_negative_rows = WithSigns ? unbiased_sum(negative_sums, bias, size) : 0,
+          .squares = sum_of_products(highs, lows, size),
+          .bits = bits % (std::uint64_t{1} << digit_bits),
+          .has_rest = or_of_lanes(rest_ors) << 1 != 0,
+          .has_nan = !Real(std::bit_cast<double>(bits)).finite()};
 }
 
 Peeled peel(const Peel& job) {
-  return job.signs != nullptr ? peel_as<true>(job) : peel_as<false>(job);
+  if (job.signs != nullptr) {
+    return peel_as<true, true>(job);
+  }
+  return job.rest != nullptr ? peel_as<false, true>(job) : peel_as<false, false>(job);
 }
 
 Int128 dot(std::span<const double> digits, const double* other_digits) {
   Words highs = hn::Zero(words);
   Words lows = highs;
-  HWY_UNROLL(2)
-  for (std::size_t i = 0; i < digits.size(); i += hn::Lanes(reals)) {
+  for_each_vector(digits.size(), [&](std::size_t i, bool) HWY_ATTR __attribute__((always_inline)) {
     add_product(hn::LoadU(reals, &digits[i]), hn::LoadU(reals, other_digits + i), highs, lows);
-  }
+  });
   return sum_of_products(highs, lows, digits.size());
 }
 

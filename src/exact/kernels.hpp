@@ -30,7 +30,7 @@ struct Peel {
   /// If not null, the rows that are negative here are also summed apart.
   const double* signs;
   double* digits;
-  double* rest;  ///< May be the input.
+  double* rest;  ///< Null if there are no `signs` and every rest is known to be 0.
 };
 
 struct Peeled {
@@ -39,7 +39,8 @@ struct Peeled {
   Int128 squares;
   /// Its lowest set bit is the lowest of any digit. 0 if all digits are 0.
   std::uint64_t bits;
-  bool has_rest;  ///< Always true if an input is NaN.
+  bool has_rest;
+  bool has_nan;  ///< If so, the other fields mean nothing.
 };
 
 struct Kernels {

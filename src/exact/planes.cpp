@@ -38,6 +38,8 @@ bool Planes::load(std::span<const double> values) {
     return false;
   }
   const double* signs = extent.least < 0 && extent.most > 0 ? values.data() : nullptr;
+  const double nearest_zero = all_negative_ ? extent.most : std::max(extent.least, 0.0);
+  const int finest_exponent = Real(nearest_zero).exponent;
   for (int plane = 0; plane < max_planes && exponent(plane) >= -max_power; ++plane) {
     peeled_[plane] = kernels_.peel({
         .input = plane == 0 ? values : std::span(digits_[plane]).first(size_),
@@ -45,8 +47,11 @@ bool Planes::load(std::span<const double> values) {
         .exponent = exponent(plane),
         .signs = signs,
         .digits = digits_[plane].data(),
-        .rest = digits_[plane + 1].data(),
+        .rest = exponent(plane) > finest_exponent ? digits_[plane + 1].data() : nullptr,
     });
+    if (peeled_[plane].has_nan) {
+      return false;
+    }
     if (!peeled_[plane].has_rest) {
       count_ = plane + 1;
       return true;

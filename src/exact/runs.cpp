@@ -122,7 +122,9 @@ class Packed {
  public:
   Packed(const T* values, std::span<const std::uint8_t> valid) {
     std::size_t kept = 0;
-    for (std::size_t row = 0; row < valid.size(); ++row) {
+    const std::size_t size = valid.size();
+#pragma GCC unroll 4
+    for (std::size_t row = 0; row < size; ++row) {
       values_[kept] = values[row];
       kept += valid[row] != 0 ? 1 : 0;
     }

@@ -88,7 +88,7 @@ void State::expect(int x_scale) {
 
 void State::expect(int y_scale, int x_scale) {
   if (n == 0) {
-    pair = std::make_unique<PairState>();
+    pair = std::make_unique_for_overwrite<PairState>();
     pair->y.scale = y_scale;
     x.scale = x_scale;
   } else if (!pair) {
@@ -138,7 +138,7 @@ const State& State::of(const Moments& moments) {
 
 State& State::to_change(Moments& moments) {
   if (!moments.state_) {
-    moments.state_ = std::make_unique<State>();
+    moments.state_ = std::make_unique_for_overwrite<State>();
   }
   return *moments.state_;
 }

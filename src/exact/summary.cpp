@@ -41,52 +41,54 @@ Scratch power_of_five(int exponent) {
                           {&factor, 1});
 }
 
+[[gnu::noinline]] long double round_decimal(const Digits& number, int decimals) {
+  const Scratch quotient = Scratch::quotient(number, power_of_five(decimals).digits().trimmed());
+  return round_to_odd(quotient.digits().trimmed(), -decimals);
+}
+
 /// number / 10^decimals, rounded to odd.
 long double rounded(Digits number, int decimals) {
   number = number.trimmed();
   if (number.size == 0) {
     return 0;
   }
-  if (decimals == 0) {
-    return round_to_odd(number, 0);
-  }
-  const Scratch quotient = Scratch::quotient(number, power_of_five(decimals).digits().trimmed());
-  return round_to_odd(quotient.digits().trimmed(), -decimals);
+  return decimals == 0 ? round_to_odd(number, 0) : round_decimal(Digits(number), decimals);
 }
 
-void summarize_column(const ColumnState& column, Digits sum, Limb n, ColumnSummary& summary) {
+// Flattened, because passing Digits through memory costs more than the arithmetic.
+[[gnu::flatten]] ColumnSummary summarize_column(const ColumnState& column, Limb n) {
   const int decimals = column.decimals();
+  const Scratch sum = column.sum();
   const Digits squares = column.squares.digits();
-  summary.sum = rounded(sum, decimals);
-  summary.abs_sum = rounded(column.abs_sum().digits(), decimals);
-  summary.squares = rounded(squares, 2 * decimals);
-  summary.scatter = rounded(scatter(n, squares, sum, sum).digits(), 2 * decimals);
-  summary.nans = column.nans;
-  summary.positive_infinities = column.infinities[0];
-  summary.negative_infinities = column.infinities[1];
-  if (summary.abs_sum != 0) {
-    summary.grain = decimals == 0 ? column.grain : ColumnSummary::no_grain;
-  }
+  const long double abs_sum = rounded(column.abs_sum().digits(), decimals);
+  const int grain = decimals == 0 ? column.grain : ColumnSummary::no_grain;
+  return {
+      .sum = rounded(sum.digits(), decimals),
+      .abs_sum = abs_sum,
+      .squares = rounded(squares, 2 * decimals),
+      .scatter = rounded(scatter(n, squares, sum.digits(), sum.digits()).digits(), 2 * decimals),
+      .nans = column.nans,
+      .positive_infinities = column.infinities[0],
+      .negative_infinities = column.infinities[1],
+      .grain = abs_sum == 0 ? ColumnSummary::any_grain : grain,
+  };
+}
+
+[[gnu::flatten]] long double coscatter(const ColumnState& x, const PairState& pair, Limb n) {
+  const Scratch exact = scatter(n, pair.products.digits(), x.sum().digits(), pair.y.sum().digits());
+  return rounded(exact.digits(), x.decimals() + pair.y.decimals());
 }
 
 }  // namespace
 
 Summary summarize(const Moments& moments) {
   const State& state = State::of(moments);
-  Summary summary;
-  summary.n = state.n;
-  summary.paired = state.paired();
-  const Scratch x_sum = state.x.sum();
-  summarize_column(state.x, x_sum.digits(), state.n, summary.x);
-  if (summary.paired) {
-    const auto& [y, products] = *state.pair;
-    const Scratch y_sum = y.sum();
-    summarize_column(y, y_sum.digits(), state.n, summary.y);
-    summary.coscatter =
-        rounded(scatter(state.n, products.digits(), x_sum.digits(), y_sum.digits()).digits(),
-                state.x.decimals() + y.decimals());
-  }
-  return summary;
+  const bool paired = state.paired();
+  return {.n = state.n,
+          .paired = paired,
+          .x = summarize_column(state.x, state.n),
+          .y = paired ? summarize_column(state.pair->y, state.n) : ColumnSummary{},
+          .coscatter = paired ? coscatter(state.x, *state.pair, state.n) : 0};
 }
 
 }  // namespace aggoracle::exact
