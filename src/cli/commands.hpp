@@ -8,6 +8,8 @@ void add_check(Command& program);
 
 void add_judge(Command& program);
 
+void add_engines(Command& program);
+
 void add_completion(Command& program);
 
 }  // namespace aggoracle::cli

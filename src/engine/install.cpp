@@ -135,6 +135,21 @@ class Installer {
   Folder stage_{cache_folder() / "partial"};
 };
 
+bool is_present(const Run& run) {
+  std::error_code error;
+  return run.packages.empty() || fs::exists(home_of(run), error);
+}
+
+const char* runs_as(const std::optional<Run>& run) {
+  if (!run) {
+    return "your server, by URL";
+  }
+  if (run->server) {
+    return "private server";
+  }
+  return embedded(run->wire) ? "embedded" : run->wire == Wire::bridge ? "bridge" : "your server";
+}
+
 Installation fetch(const Run& run, const StringMap& checksums) {
   Installation result{.fetched = true};
   Installer installer(run);
@@ -172,10 +187,7 @@ fs::path home_of(const Run& run) {
                                       fingerprint(run.packages + run.pip_options));
 }
 
-bool is_installed(const Spec& spec) {
-  std::error_code error;
-  return spec.run && (spec.run->packages.empty() || fs::exists(home_of(*spec.run), error));
-}
+bool is_installed(const Spec& spec) { return spec.run && is_present(*spec.run); }
 
 const Run& run_of(const Spec& spec) {
   if (spec.run) {
@@ -200,18 +212,29 @@ const Run& run_of(const Spec& spec) {
                                   : fmt::format("{}", fmt::join(choices, ", or "))));
 }
 
-Installation install(const Spec& spec) {
-  const Run& run = run_of(spec);
-  if (is_installed(spec)) {
+Installation install(const Spec& spec) { return install(run_of(spec), spec.definition->checksums); }
+
+Installation install(const Run& run, const StringMap& checksums) {
+  if (is_present(run)) {
     return {};
   }
   try {
-    return fetch(run, spec.definition->checksums);
+    return fetch(run, checksums);
   } catch (const fs::filesystem_error& error) {
     throw EngineFailure(error.what());
   } catch (const nlohmann::json::exception& error) {
     throw EngineFailure(fmt::format("cannot read {}: {}", run.symlinks, error.what()));
   }
+}
+
+std::vector<Availability> list_engines() {
+  std::vector<Availability> all;
+  for (const std::string& name : known_engines()) {
+    const Spec spec = resolve(name);
+    all.push_back({name, spec.version, runs_as(spec.run), is_installed(spec),
+                   spec.run ? "aggoracle engines install " + name : ""});
+  }
+  return all;
 }
 
 std::vector<std::string> installed_engines(bool embedded_only) {

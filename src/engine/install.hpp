@@ -23,5 +23,19 @@ struct Installation {
 /// Fetches an engine's packages with the registry's own client. The cache gets all of them or
 /// nothing. Throws EngineFailure.
 Installation install(const Spec& spec);
+/// The same for packages that are not an engine. pip's end up in home_of(run) / "site", and their
+/// programs in its "bin".
+Installation install(const Run& run, const StringMap& checksums);
+
+/// One line of `aggoracle engines`.
+struct Availability {
+  std::string name;
+  std::string version;
+  std::string runs_as;
+  bool installed = false;
+  std::string install_command;  ///< Empty if no package is known.
+};
+
+std::vector<Availability> list_engines();
 
 }  // namespace aggoracle::engine

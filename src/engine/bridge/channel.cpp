@@ -17,6 +17,7 @@ using table::Kind;
 constexpr std::string_view known_tags = "QIBDEFU";
 /// In the order of table::Kind.
 constexpr std::string_view kind_letters = "dfint";
+constexpr char seconds_letter = 's';
 
 template <typename Value>
 void put_array(std::string& bytes, const std::vector<Value>& values) {
@@ -33,7 +34,9 @@ std::vector<Value> get_array(ByteReader& bytes, std::size_t count) {
 
 table::Column get_column(ByteReader& bytes, std::size_t rows) {
   table::Column column{.name = get_string(bytes)};
-  const std::size_t kind = kind_letters.find(bytes.get<char>());
+  const char letter = bytes.get<char>();
+  column.timestamp = letter == seconds_letter;
+  const std::size_t kind = kind_letters.find(column.timestamp ? 'd' : letter);
   if (kind == std::string_view::npos) {
     throw Truncated();
   }
@@ -123,7 +126,9 @@ void put_batch(std::string& bytes, const table::Batch& batch) {
   put<std::uint64_t>(bytes, batch.rows());
   for (const table::Column& column : batch.columns) {
     put_string(bytes, column.name);
-    bytes += kind_letters[static_cast<std::size_t>(column.type.kind)];
+    bytes += column.timestamp && column.type.kind == Kind::binary64
+                 ? seconds_letter
+                 : kind_letters[static_cast<std::size_t>(column.type.kind)];
     put(bytes, static_cast<std::uint8_t>(column.type.scale));
     put(bytes, static_cast<std::uint8_t>(!column.valid.empty()));
     put_array(bytes, column.valid);

@@ -62,6 +62,7 @@ struct Dialect {
   std::string drop_temporary = "DROP TABLE {table}";
   std::map<table::Kind, std::string> types;
   std::string nullable = "{type}";
+  std::string epoch;  ///< The timestamp {x} as seconds since 1970. Empty if not known.
   bool stores_nan = true;
   bool stores_infinity = true;
   bool copy = true;  ///< On PostgreSQL's wire: the engine has COPY.

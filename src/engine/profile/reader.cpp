@@ -85,6 +85,7 @@ void read_dialect(Section& section, Dialect& sql) {
     }
   });
   section.text("nullable", sql.nullable);
+  section.text("epoch", sql.epoch);
   section.flag("stores_nan", sql.stores_nan);
   section.flag("stores_infinity", sql.stores_infinity);
   section.flag("copy", sql.copy);

@@ -21,7 +21,7 @@ using table::Kind;
 struct Layout {
   Type storage;
   table::Type type;
-  std::optional<int> tick_scale;  ///< Of a timestamp.
+  std::optional<int> tick_scale;  ///< Of a date or timestamp.
 };
 
 /// Unset for a type that is to be cast to text.
@@ -32,8 +32,9 @@ std::optional<Layout> layout_of(const duck::Api& api, Handle logical) {
     case Type::binary32:
       return Layout{id, {Kind::binary32}};
     case Type::binary64:
-    case Type::date:
       return Layout{id};
+    case Type::date:
+      return Layout{id, {}, 0};
     case Type::varchar:
       return Layout{id, {Kind::text}};
     case Type::timestamp_s:
@@ -208,7 +209,7 @@ class DuckDb : public Connection {
           fmt::format("#{}{} AS {}", i + 1, layout ? "" : "::VARCHAR", quoted(name, '"', false)));
       if (layout) {
         layouts.push_back(*layout);
-        rows.add_column(name, layout->type);
+        rows.add_column(name, layout->type, layout->tick_scale.has_value());
       }
     }
     if (layouts.size() < selected.size()) {

@@ -147,7 +147,8 @@ class MySql : public Connection {
     for (std::size_t i = 0; i < width; ++i) {
       const MYSQL_FIELD& field = api_.fields(statement.get())[i];
       const auto [fetched, type] = types_of(field);
-      rows.add_column(field.name, type);
+      rows.add_column(field.name, type,
+                      type.kind == Kind::binary64 && fetched != MYSQL_TYPE_DOUBLE);
       binds[i].buffer_type = fetched;
       binds[i].buffer = slots[i].bytes;
       binds[i].buffer_length = sizeof slots[i].bytes;

@@ -144,8 +144,9 @@ class Postgres : public Connection {
   void read(const PGresult* result, RowWriter& rows) const {
     const int width = api_.width(result);
     for (int i = static_cast<int>(rows.width()); i < width; ++i) {
-      rows.add_column(api_.name(result, i),
-                      postgres::type_of(api_.type(result, i), api_.modifier(result, i)));
+      const Oid oid = api_.type(result, i);
+      rows.add_column(api_.name(result, i), postgres::type_of(oid, api_.modifier(result, i)),
+                      postgres::is_time(oid));
     }
     for (int row = 0; row < api_.height(result); ++row) {
       for (int i = 0; i < width; ++i) {

@@ -144,6 +144,8 @@ table::Type type_of(Oid oid, int modifier) {
   }
 }
 
+bool is_time(Oid oid) { return oid == date || oid == timestamp || oid == timestamptz; }
+
 void decode(Oid oid, std::string_view bytes, RowWriter& rows, std::size_t column) {
   ByteReader reader(bytes);
   switch (oid) {

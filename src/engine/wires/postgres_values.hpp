@@ -14,6 +14,7 @@ using Oid = unsigned;
 Oid oid_of(table::Kind kind);
 /// `modifier` holds a NUMERIC's declared scale, if it has one.
 table::Type type_of(Oid oid, int modifier);
+bool is_time(Oid oid);
 
 void decode(Oid oid, std::string_view bytes, RowWriter& rows, std::size_t column);
 /// Appends a value that is not NULL.

@@ -143,7 +143,7 @@ class Decoder {
     for (std::size_t i = 0; i < width; ++i) {
       if (const auto layout = layout_of(words[width + i])) {
         layouts_.push_back(*layout);
-        rows_.add_column(words[i], layout->type);
+        rows_.add_column(words[i], layout->type, layout->ticks_a_unit != 0);
       } else {
         unreadable.columns.push_back(words[i]);
       }

@@ -17,7 +17,7 @@ class RowWriter {
   explicit RowWriter(const table::Sink& sink) : sink_(sink) {}
 
   /// The type stands unless the values say otherwise.
-  void add_column(std::string name, table::Type type);
+  void add_column(std::string name, table::Type type, bool timestamp = false);
   [[nodiscard]] std::size_t width() const { return batch_.columns.size(); }
 
   void null(std::size_t column) { batch_.columns[column].push_null(); }
