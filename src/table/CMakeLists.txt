@@ -10,4 +10,4 @@ target_link_libraries(aggoracle_table
 set_source_files_properties(
   batch.cpp converter.cpp numbers.cpp strings.cpp timestamps.cpp
   text/csv.cpp text/json_lines.cpp text/scan.cpp
-  PROPERTIES COMPILE_OPTIONS -O2)
+  PROPERTIES COMPILE_OPTIONS "-O2;-fno-semantic-interposition")

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <utility>
 
 #include "table/strings.hpp"
@@ -38,32 +39,32 @@ Converter::Converter(const Field& field, const Reading& reading, As as,
       nulls_(nulls) {}
 
 void Converter::add(const Cell& cell) {
-  if (!nulls_.empty() && std::ranges::find(nulls_, trimmed(cell.text)) != nulls_.end()) {
+  if (!nulls_.empty() && is_listed_null(cell.text)) {
     column_.push_null();
   } else if (column_.type.kind == Kind::text) {
     add_text(cell);
   } else if (reading_.dates) {
     add_timestamp(cell.text);
-  } else if (!add_simple(cell.text)) {
-    add_number(trimmed(cell.text));
+  } else if (const double value = simple_value(cell.text); !std::isfinite(value)) {
+    add_number(cell.text);
+  } else if (std::abs(value) < first_gap && column_.valid.empty()) {
+    column_.reals.push_back(value);  // Nearly every cell ends here, so it is spared a call.
+  } else {
+    add_real(value, cell.text, cell.text);
   }
 }
 
-bool Converter::add_simple(std::string_view text) {
+bool Converter::is_listed_null(std::string_view text) const {
+  return std::ranges::find(nulls_, trimmed(text)) != nulls_.end();
+}
+
+/// NaN unless the cell is plainly a double.
+inline double Converter::simple_value(std::string_view text) const {
   if (column_.type.kind != Kind::binary64 ||
       (reading_.notation == Notation::unknown && text.find('.') != std::string_view::npos)) {
-    return false;
+    return std::numeric_limits<double>::quiet_NaN();
   }
-  double value = 0;
-  const Mark mark = reading_.notation == Notation::comma ? Mark::comma : Mark::point;
-  if (!parse_simple(text, mark, value) || std::isinf(value)) {
-    return false;
-  }
-  if (std::abs(value) >= first_gap) {
-    check_whole(value, text);
-  }
-  column_.push_real(value);
-  return true;
+  return parse_simple(text, reading_.notation == Notation::comma ? Mark::comma : Mark::point);
 }
 
 void Converter::add_text(const Cell& cell) {
@@ -98,6 +99,7 @@ void Converter::add_timestamp(std::string_view text) {
 }
 
 void Converter::add_number(std::string_view text) {
+  text = trimmed(text);
   if (is_null_text(text)) {
     column_.push_null();
     return;

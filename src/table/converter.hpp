@@ -67,7 +67,8 @@ class Converter {
   [[nodiscard]] std::vector<Notice>& notices() { return notices_; }
 
  private:
-  bool add_simple(std::string_view text);
+  [[nodiscard]] bool is_listed_null(std::string_view text) const;
+  [[nodiscard]] double simple_value(std::string_view text) const;
   void add_text(const Cell& cell);
   void add_timestamp(std::string_view text);
   void add_number(std::string_view text);

@@ -8,6 +8,7 @@
 #include <clocale>
 #include <cstdint>
 #include <cstdlib>
+#include <limits>
 #include <type_traits>
 
 #include "table/strings.hpp"
@@ -110,8 +111,9 @@ std::optional<std::int64_t> parse_exponent(std::string_view text) {
 
 }  // namespace
 
-bool parse_simple(std::string_view text, Mark mark, double& value) {
-  return parse_decimal(text, mark, value);
+[[gnu::flatten]] double parse_simple(std::string_view text, Mark mark) {
+  double value = 0;
+  return parse_decimal(text, mark, value) ? value : std::numeric_limits<double>::quiet_NaN();
 }
 
 std::optional<double> parse_real(std::string_view text) { return parse<double>(text); }

@@ -8,8 +8,8 @@
 
 namespace aggoracle::table {
 
-/// Reads the commonest cells quickly: digits, `mark` and an exponent, and nothing else.
-bool parse_simple(std::string_view text, Mark mark, double& value);
+/// Reads the commonest cells quickly: digits, `mark` and an exponent. NaN for any other text.
+double parse_simple(std::string_view text, Mark mark);
 
 /// As parse_real, but rounded once to binary32.
 std::optional<float> parse_binary32(std::string_view text);

@@ -14,7 +14,11 @@ std::string_view trimmed(std::string_view text);
 /// Whether `text` is the lower-case `word`, in any letter case.
 bool is_word(std::string_view text, std::string_view word);
 /// Removes `prefix` from the text, if it is there.
-bool take_prefix(std::string_view& text, std::string_view prefix);
+constexpr bool take_prefix(std::string_view& text, std::string_view prefix) {
+  const bool there = text.starts_with(prefix);
+  text.remove_prefix(there ? prefix.size() : 0);
+  return there;
+}
 /// Removes and returns the digits that the text starts with.
 std::string_view take_digits(std::string_view& text);
 /// Removes the first line and returns it without its LF, CRLF or CR.

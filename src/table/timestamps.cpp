@@ -1,5 +1,6 @@
 #include "table/timestamps.hpp"
 
+#include <array>
 #include <chrono>
 #include <cstdint>
 
@@ -27,22 +28,26 @@ class Parts {
   }
   bool take(std::string_view word) { return take_prefix(rest_, word); }
 
-  int number(int digits, int most) {
-    int value = 0;
-    for (int i = 0; i < digits; ++i) {
-      value = value * 10 + digit();
+  int two_digits(int most) {
+    if (rest_.size() < 2 || !is_digit(rest_[0]) || !is_digit(rest_[1])) {
+      valid_ = false;
+      return 0;
     }
+    const int value = (rest_[0] - '0') * 10 + (rest_[1] - '0');
+    rest_.remove_prefix(2);
     require(value <= most);
     return value;
   }
 
   /// The digits of a second's fraction.
   std::int64_t nanoseconds() {
-    std::int64_t unit = billion / 10;
-    std::int64_t value = digit() * unit;
-    while (at_digit() && unit > 1) {
-      unit /= 10;
-      value += digit() * unit;
+    static constexpr std::array<std::int64_t, 9> units = {
+        100'000'000, 10'000'000, 1'000'000, 100'000, 10'000, 1000, 100, 10, 1};
+    require(at_digit());
+    std::int64_t value = 0;
+    for (std::size_t place = 0; place < units.size() && at_digit(); ++place) {
+      value += (rest_.front() - '0') * units[place];
+      rest_.remove_prefix(1);
     }
     return value;
   }
@@ -50,39 +55,30 @@ class Parts {
  private:
   [[nodiscard]] bool at_digit() const { return !rest_.empty() && is_digit(rest_.front()); }
 
-  int digit() {
-    if (!at_digit()) {
-      valid_ = false;
-      return 0;
-    }
-    const int value = rest_.front() - '0';
-    rest_.remove_prefix(1);
-    return value;
-  }
-
   std::string_view rest_;
   bool valid_ = true;
 };
 
 std::int64_t days_of_date(Parts& parts) {
-  const std::chrono::year year(parts.number(4, 9999));
+  const int century = parts.two_digits(99);
+  const std::chrono::year year(100 * century + parts.two_digits(99));
   const char separator = parts.take('/') ? '/' : '-';
   parts.require(separator == '/' || parts.take('-'));
-  const std::chrono::month month(parts.number(2, 12));
+  const std::chrono::month month(parts.two_digits(12));
   parts.require(parts.take(separator));
-  const std::chrono::year_month_day date(year, month, std::chrono::day(parts.number(2, 31)));
+  const std::chrono::year_month_day date(year, month, std::chrono::day(parts.two_digits(31)));
   parts.require(date.ok());
   return std::chrono::sys_days(date).time_since_epoch().count();
 }
 
 std::int64_t nanoseconds_of_time(Parts& parts) {
-  std::int64_t seconds = std::int64_t{3600} * parts.number(2, 23);
+  std::int64_t seconds = std::int64_t{3600} * parts.two_digits(23);
   parts.require(parts.take(':'));
-  seconds += std::int64_t{60} * parts.number(2, 59);
+  seconds += std::int64_t{60} * parts.two_digits(59);
   if (!parts.take(':')) {
     return seconds * billion;
   }
-  seconds += parts.number(2, 60);
+  seconds += parts.two_digits(60);
   return seconds * billion + (parts.take('.') || parts.take(',') ? parts.nanoseconds() : 0);
 }
 
@@ -93,18 +89,19 @@ std::int64_t seconds_of_offset(Parts& parts) {
   }
   const bool west = parts.take('-');
   parts.require(west || parts.take('+'));
-  std::int64_t minutes = std::int64_t{60} * parts.number(2, 23);
+  std::int64_t minutes = std::int64_t{60} * parts.two_digits(23);
   if (parts.take(':') || !parts.at_end()) {
-    minutes += parts.number(2, 59);
+    minutes += parts.two_digits(59);
   }
   return (west ? -60 : 60) * minutes;
 }
 
 }  // namespace
 
-std::optional<Int128> parse_timestamp(std::string_view text) {
+// Flattened, the parts stay in registers.
+[[gnu::flatten]] std::optional<Int128> parse_timestamp(std::string_view text) {
   Parts parts(text);
-  Int128 nanoseconds = Int128{days_of_date(parts)} * 86'400 * billion;
+  Int128 nanoseconds = Int128{days_of_date(parts)} * (86'400 * billion);
   if (parts.take('T') || parts.take('t') || parts.take(' ')) {
     nanoseconds += nanoseconds_of_time(parts);
     nanoseconds -= Int128{seconds_of_offset(parts)} * billion;

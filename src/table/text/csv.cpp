@@ -17,26 +17,48 @@ namespace {
 
 constexpr std::size_t npos = std::string_view::npos;
 
-constexpr bool pads(char c, char delimiter) { return (c == ' ' || c == '\t') && c != delimiter; }
+constexpr bool pads(char c, char delimiter) {
+  return c <= ' ' && (c == ' ' || c == '\t') && c != delimiter;
+}
 
-/// The first delimiter or line end. It tests eight bytes at a time, as a loop over single bytes
+/// The first delimiter or line end. It tests 16 bytes at a time, as a loop over single bytes
 /// mispredicts its exit once for every cell.
-const char* cell_end(const char* next, const char* end, char delimiter) {
-  constexpr std::uint64_t ones = 0x0101010101010101;
-  // The lowest bit that this sets lies in the first byte that equals c.
-  const auto equal = [](std::uint64_t bytes, char c) {
-    const std::uint64_t difference = bytes ^ (ones * static_cast<unsigned char>(c));
-    return (difference - ones) & ~difference & (ones << 7U);
-  };
-  for (; std::endian::native == std::endian::little && end - next >= 8; next += 8) {
-    std::uint64_t bytes = 0;
+[[gnu::always_inline]] inline const char* cell_end(const char* next, const char* end,
+                                                   char delimiter) {
+  using Bytes = char __attribute__((vector_size(16)));
+  using Words = std::uint64_t __attribute__((vector_size(16)));
+  for (; std::endian::native == std::endian::little && end - next >= 16; next += 16) {
+    Bytes bytes;
     std::memcpy(&bytes, next, sizeof bytes);
-    const std::uint64_t found = equal(bytes, delimiter) | equal(bytes, '\n') | equal(bytes, '\r');
-    if (found != 0) {
-      return next + std::countr_zero(found) / 8;
+    const auto found =
+        std::bit_cast<Words>((bytes == delimiter) | (bytes == '\n') | (bytes == '\r'));
+    if (found[0] != 0) {
+      return next + std::countr_zero(found[0]) / 8;
+    }
+    if (found[1] != 0) {
+      return next + 8 + std::countr_zero(found[1]) / 8;
     }
   }
   return std::find_if(next, end, [&](char c) { return c == delimiter || is_line_end(c); });
+}
+
+const char* after_padding(const char* at, const char* end, char delimiter) {
+  while (at != end && pads(*at, delimiter)) {
+    ++at;
+  }
+  return at;
+}
+
+/// Returns the delimiter or line end after the cell.
+[[gnu::always_inline]] inline const char* read_plain(const char* first, const char* end,
+                                                     char delimiter, Cell& cell) {
+  const char* stop = cell_end(first, end, delimiter);
+  const char* last = stop;
+  while (last != first && pads(last[-1], delimiter)) {
+    --last;
+  }
+  cell.text = {first, last};
+  return stop;
 }
 
 /// The quote that closes a cell whose text starts at `from`.
@@ -187,61 +209,48 @@ bool CsvSplitter::next() {
   }
   line = lines_read++;
   cells.clear();
-  while (true) {
-    skip_padding();
-    cells.push_back(next_ != end_ && *next_ == '"' ? quoted_cell() : plain_cell());
-    if (next_ == end_) {
+  // Locals stay in registers, while members would be reloaded after each cell is stored.
+  const char* at = next_;
+  const char* const end = end_;
+  const char delimiter = delimiter_;
+  for (std::size_t count = 0; count < most_columns; ++count) {
+    at = after_padding(at, end, delimiter);
+    Cell& cell = cells.emplace_back();
+    at = at != end && *at == '"' ? read_quoted({at, end}, cell)
+                                 : read_plain(at, end, delimiter, cell);
+    if (at == end || *at != delimiter) {
+      at += at != end && *at == '\r' ? 1 : 0;
+      next_ = at + (at != end && *at == '\n' ? 1 : 0);
       return true;
     }
-    const char stop = *next_++;
-    if (stop != delimiter_) {
-      next_ += stop == '\r' && next_ != end_ && *next_ == '\n' ? 1 : 0;
-      return true;
-    }
-    if (cells.size() == most_columns) {
-      throw BadLine(line, fmt::format("the row has more than {}, which is the limit",
-                                      oracle::counted(most_columns, "field")));
-    }
+    ++at;
   }
+  throw BadLine(line, fmt::format("the row has more than {}, which is the limit",
+                                  oracle::counted(most_columns, "field")));
 }
 
-void CsvSplitter::skip_padding() {
-  while (next_ != end_ && pads(*next_, delimiter_)) {
-    ++next_;
-  }
-}
-
-Cell CsvSplitter::plain_cell() {
-  const char* first = next_;
-  next_ = cell_end(first, end_, delimiter_);
-  const char* last = next_;
-  while (last != first && pads(last[-1], delimiter_)) {
-    --last;
-  }
-  return {.text = {first, last}};
-}
-
-Cell CsvSplitter::quoted_cell() {
-  const std::size_t close = closing_quote(rest(), 1);
+const char* CsvSplitter::read_quoted(std::string_view rest, Cell& cell) {
+  const std::size_t close = closing_quote(rest, 1);
   if (close == npos) {
     throw BadLine(lines_read - 1,
-                  fmt::format("the quote that opens field {} is never closed", cells.size() + 1));
+                  fmt::format("the quote that opens field {} is never closed", cells.size()));
   }
-  const std::string_view text(next_ + 1, close - 1);
-  next_ += close + 1;
-  skip_padding();
-  if (next_ != end_ && *next_ != delimiter_ && !is_line_end(*next_)) {
+  const char* stop = after_padding(rest.data() + close + 1, end_, delimiter_);
+  if (stop != end_ && *stop != delimiter_ && !is_line_end(*stop)) {
     throw BadLine(lines_read - 1, fmt::format("field {} goes on after its closing quote. A quote "
                                               "inside quotes is written twice",
-                                              cells.size() + 1));
+                                              cells.size()));
   }
+  cell.text = rest.substr(1, close - 1);
+  cell.quoted = true;
   // Quotes and line ends all sort at or below the quote, and most cells hold none.
-  if (std::ranges::none_of(text, [](unsigned char c) { return c <= '"'; })) {
-    return {.text = text, .quoted = true};
+  if (std::ranges::any_of(cell.text, [](unsigned char c) { return c <= '"'; })) {
+    lines_read += count_line_ends(cell.text);
+    if (cell.text.find('"') != npos) {
+      cell.text = keep(without_doubled_quotes(cell.text));
+    }
   }
-  lines_read += count_line_ends(text);
-  return {.text = text.find('"') == npos ? text : keep(without_doubled_quotes(text)),
-          .quoted = true};
+  return stop;
 }
 
 bool is_blank(const Cell& cell) { return cell.text.empty() && !cell.quoted; }

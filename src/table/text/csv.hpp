@@ -20,9 +20,8 @@ class CsvSplitter : public Rows {
   [[nodiscard]] std::string_view rest() const { return {next_, end_}; }
 
  private:
-  void skip_padding();
-  Cell plain_cell();
-  Cell quoted_cell();
+  /// Returns the delimiter or line end after the cell.
+  const char* read_quoted(std::string_view rest, Cell& cell);
 
   const char* next_;
   const char* end_;
