@@ -89,10 +89,11 @@ std::vector<double> offset_spread(Random& random, std::size_t n, double kappa) {
     value -= mean;
     squares += value * value;
   }
-  const double deviation = std::sqrt(squares / count);
-  const double offset = std::sqrt(kappa * kappa - 1);
+  // Scaling the spread instead would make the variance exactly 1, which a one-pass engine's coarse
+  // answers can hit by luck.
+  const double offset = std::sqrt((kappa * kappa - 1) * squares / count);
   for (double& value : column) {
-    value = value / deviation + offset;
+    value += offset;
   }
   return column;
 }

@@ -15,7 +15,7 @@ namespace aggoracle::study {
 /// n - 1 positive values, then the negative one that gives their sum the condition number `kappa`.
 std::vector<double> cancelling_sum(Random& random, std::size_t n, double kappa);
 
-/// A centred spread of deviation 1, offset so that its variance has the condition number `kappa`.
+/// Centred normal draws, offset so that their variance has the condition number `kappa`.
 std::vector<double> offset_spread(Random& random, std::size_t n, double kappa);
 
 /// Normal draws with this mean and standard deviation.
