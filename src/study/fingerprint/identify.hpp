@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "study/fingerprint/battery.hpp"
+#include "study/fingerprint/slope.hpp"
+#include "study/reference.hpp"
+
+namespace aggoracle::study {
+
+/// A reference recurrence that gives the very same bits.
+struct Match {
+  Method method;
+  /// False if it holds on the short columns only, as when long ones are split and merged.
+  bool at_any_length;
+};
+
+struct Identification {
+  std::optional<Algorithm> algorithm;  ///< Unset if the evidence is unclear.
+  std::string doubt;                   ///< Why it is unset.
+  bool subtracts = false;              ///< Rows that have left a sliding frame leave a trace.
+  std::vector<SweepPoint> sweep;
+  std::optional<Slope> slope;
+  std::optional<Match> match;
+};
+
+/// Reads the algorithm off one answer for each probe, and nothing else. Of those that can give
+/// every answer, it is the one whose recurrence gives the same bits. Failing that it is the most
+/// accurate, provided that the errors also grow as that algorithm's do.
+Identification identify(Aggregate aggregate, const Battery& battery,
+                        std::span<const Answer> answers);
+
+SweepPoint sweep_point(Aggregate aggregate, const Probe& probe, const Answer& answer);
+
+/// Whether two algorithms share a recurrence and differ only in how they merge partial states.
+/// Which of them shows depends on the plan, so a fingerprint cannot rule the looser one out.
+bool are_kin(Algorithm first, Algorithm second);
+
+}  // namespace aggoracle::study
