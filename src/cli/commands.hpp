@@ -10,6 +10,10 @@ void add_judge(Command& program);
 
 void add_engines(Command& program);
 
+void add_fingerprint(Command& program);
+
+void add_reproduce(Command& program);
+
 void add_completion(Command& program);
 
 }  // namespace aggoracle::cli

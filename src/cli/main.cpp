@@ -6,6 +6,8 @@ int main(int argc, char** argv) {
     add_check(program);
     add_judge(program);
     add_engines(program);
+    add_fingerprint(program);
+    add_reproduce(program);
     add_completion(program);
   }));
 }
