@@ -54,7 +54,7 @@ std::string counted(std::uint64_t count, std::string_view noun) {
   for (std::size_t end = digits.size(); end > 3; end -= 3) {
     digits.insert(end - 3, 1, ',');
   }
-  return fmt::format("{} {}{}", digits, noun, count == 1 || noun.empty() ? "" : "s");
+  return noun.empty() ? digits : fmt::format("{} {}{}", digits, noun, count == 1 ? "" : "s");
 }
 
 std::string lower_case(std::string_view text) {
