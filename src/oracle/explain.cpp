@@ -113,7 +113,7 @@ class Explainer {
   [[nodiscard]] std::string interval() const {
     const Range range = judgement_.interval.value_or(Range{});
     if (range.low == range.high) {
-      return "only " + full(range.low);
+      return full(range.low);
     }
     if (std::isinf(range.low) && std::isinf(range.high)) {
       return "any answer";
@@ -227,7 +227,7 @@ class Explainer {
     if (is_decimal(answer_) && judgement_.algorithm == Algorithm::exact) {
       return fmt::format("{}, which is more than exact arithmetic loses at this scale.", error());
     }
-    return fmt::format("{}. In any order of the rows, {} can give {}.", error(), method(),
+    return fmt::format("{}. In any order of the rows, {} can only give {}.", error(), method(),
                        interval());
   }
 

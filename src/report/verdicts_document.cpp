@@ -100,27 +100,38 @@ class Composer {
     return engine_name(series) + (series.note.empty() ? "" : "*");
   }
 
+  [[nodiscard]] Paragraph conclusion() const {
+    const auto headline = [](const char* text, Tone tone) { return Paragraph{"", text, tone}; };
+    if (counts_.contains(Verdict::anomaly)) {
+      return headline("Rounding does not explain every answer.", Tone::bad);
+    }
+    if (counts_.contains(Verdict::indeterminate)) {
+      return headline("No bug can be proved, but not every answer can be trusted.", Tone::warning);
+    }
+    if (std::ranges::any_of(verdicts_.results, [&](const Result& result) {
+          return policy_.fails(result.judgement);
+        })) {
+      return headline("Rounding explains every answer, but not all are accurate enough.",
+                      Tone::bad);
+    }
+    return counts_.contains(Verdict::exact) || counts_.contains(Verdict::bounded)
+               ? headline("Every answer judged is right, within rounding.", Tone::good)
+               : headline("Nothing could be judged.", Tone::warning);
+  }
+
   void add_headline() {
     std::vector<std::string> parts;
     for (const auto& [verdict, count] : counts_) {
       const bool plural = verdict == Verdict::anomaly && count > 1;
       parts.push_back(counted(count, "") + std::string(plural ? "anomalies" : name(verdict)));
     }
-    const Verdict worst = counts_.empty() ? Verdict::voided : counts_.begin()->first;
-    const bool judged = std::ranges::any_of(
-        counts_, [](const auto& entry) { return entry.first != Verdict::voided; });
-    const char* lead = worst == Verdict::anomaly ? "Rounding does not explain every answer."
-                       : worst == Verdict::indeterminate
-                           ? "No provable error, but not every answer can be trusted."
-                       : judged ? "Every answer judged is right, within rounding."
-                                : "Nothing could be judged.";
+    document_.add(conclusion());
     const std::size_t groups = verdicts_.groups.size();
     const std::string extent = verdicts_.key_names.empty() ? "" : counted(groups, "group") + ", ";
     document_.add(Paragraph{
         .text = fmt::format("{}: {}{}.", verdicts_.source, extent,
                             parts.empty() ? "no answers" : fmt::to_string(fmt::join(parts, ", "))),
-        .lead = lead,
-        .tone = tone_of(worst == Verdict::voided && judged ? Verdict::bounded : worst)});
+        .indented = true});
     for (const study::Failure& failure : verdicts_.failures) {
       document_.add(Paragraph{failure.message, failure.engine + " failed:", Tone::bad});
     }

@@ -63,7 +63,7 @@ def test_a_value_that_does_not_arrive_voids_only_its_column(aggoracle, write_csv
     data = write_csv(x=[1, "NaN", "NaN"], y=[1, 2, 3])
     run = aggoracle("check", data, "--agg", "sum(x)", "sum(y)", "--engine=sqlite", "--format=json")
     assert [result["verdict"] for result in run.results] == ["void", "exact"]
-    assert "2 of" in run.results[0]["reason"]
+    assert "NaN (2 values)" in run.results[0]["reason"]
 
 
 def test_an_error_is_the_answer_of_just_the_group_that_raises_it(aggoracle, write_csv):
