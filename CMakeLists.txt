@@ -2,7 +2,10 @@ cmake_minimum_required(VERSION 3.25)
 project(aggoracle VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Says whether a floating-point SQL aggregate is right")
 
-option(AGGORACLE_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+include(CMakeDependentOption)
+include(GNUInstallDirs)
+option(AGGORACLE_PROGRAM "Build the program as well as the library" ${PROJECT_IS_TOP_LEVEL})
+cmake_dependent_option(AGGORACLE_TESTS "Build the tests" ON "AGGORACLE_PROGRAM;NOT SKBUILD" OFF)
 option(AGGORACLE_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND PROJECT_IS_TOP_LEVEL)
@@ -15,15 +18,35 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+# With ccache, a wheel reuses what `make` has compiled.
+find_program(CCACHE_PROGRAM ccache)
+if(CCACHE_PROGRAM AND PROJECT_IS_TOP_LEVEL AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE_PROGRAM})
+endif()
+
 include(cmake/Layer.cmake)
+include(cmake/Prerequisites.cmake)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 find_package(fmt 9 REQUIRED)
 
 # Each layer may use only those before it.
-foreach(layer exact oracle table sql engine study report cli)
+set(layers exact oracle)
+if(AGGORACLE_PROGRAM)
+  list(APPEND layers table sql engine study report cli)
+endif()
+foreach(layer IN LISTS layers)
   add_subdirectory(src/${layer})
 endforeach()
+
+if(SKBUILD)
+  add_subdirectory(python)
+else()
+  add_subdirectory(src/library)
+  if(PROJECT_IS_TOP_LEVEL)
+    include(cmake/Install.cmake)
+  endif()
+endif()
 
 if(AGGORACLE_TESTS)
   enable_testing()

@@ -21,6 +21,7 @@ endfunction()
 aggoracle_test(exact "aggoracle_exact;PkgConfig::HWY")
 # The oracle's tests replay the reference algorithms, which live in the study layer.
 aggoracle_test(oracle aggoracle_study)
+aggoracle_test(library aggoracle::aggoracle)
 aggoracle_test(table aggoracle_table)
 aggoracle_test(sql aggoracle_sql)
 aggoracle_test(engine aggoracle_engine)

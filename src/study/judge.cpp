@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "oracle/aggregates.hpp"
+#include "oracle/conversion.hpp"
 #include "study/ask.hpp"
 #include "study/engines.hpp"
 #include "study/observations.hpp"
@@ -28,9 +29,9 @@ engine::Function assumed_function(const sql::Call& call, table::Type type,
       request.algorithm_for(*aggregate).value_or(oracle::default_algorithm(*aggregate));
   if (type.kind == table::Kind::binary32) {
     function.accumulator = function.result = Precision::binary32;
-  } else if (type.kind != table::Kind::binary64 && function.algorithm != Algorithm::exact) {
-    // A decimal's units and its power of ten are each rounded, and then their quotient.
-    function.input_roundings = type.kind == table::Kind::decimal ? 3 : 1;
+  } else if (type.kind != table::Kind::binary64) {
+    function.input_roundings =
+        oracle::assumed_roundings(function.algorithm, type.kind == table::Kind::decimal);
   }
   return function;
 }
