@@ -123,7 +123,7 @@ class Composer {
     std::vector<std::string> parts;
     for (const auto& [verdict, count] : counts_) {
       const bool plural = verdict == Verdict::anomaly && count > 1;
-      parts.push_back(counted(count, "") + std::string(plural ? "anomalies" : name(verdict)));
+      parts.push_back(counted(count, "") + " " + std::string(plural ? "anomalies" : name(verdict)));
     }
     document_.add(conclusion());
     const std::size_t groups = verdicts_.groups.size();
