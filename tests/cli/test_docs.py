@@ -1,4 +1,4 @@
-"""The manual stays true: its commands run, its sample output is real, and its links lead somewhere."""
+"""The manual stays true: its commands run, its sample output is real, and its links resolve."""
 
 import os
 import re

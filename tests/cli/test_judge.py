@@ -10,7 +10,7 @@ CLOSE = [12345678.1, 12345678.2, 12345678.3]
 BILLIONS = [1000000000, 1000000007, 1000000015]
 CANCELLING = [1e16, *[1] * 7, -1e16, *[1] * 7]
 
-# Each stands for a kind of answer that real engines have given: (aggregate, algorithm, x, y, answer).
+# Kinds of answer that real engines have given: (aggregate, algorithm, x, y, answer).
 KINDS = {
     "exact": [
         ("sum(x)", "recursive", ["inf", 10], None, "inf"),
