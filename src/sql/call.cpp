@@ -51,9 +51,12 @@ class NameReader {
     const char quote = rest_.front();
     std::string name;
     for (std::size_t i = 1; i < rest_.size(); ++i) {
-      if (rest_[i] == quote && (++i == rest_.size() || rest_[i] != quote)) {
-        rest_ = trimmed(rest_.substr(i));
-        return name;
+      if (rest_[i] == quote) {
+        ++i;
+        if (i == rest_.size() || rest_[i] != quote) {
+          rest_ = trimmed(rest_.substr(i));
+          return name;
+        }
       }
       name += rest_[i];
     }

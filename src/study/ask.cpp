@@ -66,7 +66,7 @@ class Asker {
     for (std::size_t call = calls.first; call < calls.end; ++call) {
       columns.push_back(fmt::format("{} AS a{}", calls_[call], call));
     }
-    const std::string selection =
+    std::string selection =
         fmt::format("SELECT {}{} FROM {}", groups_ == 0 ? "" : key_ + ", ",
                     fmt::join(columns, ", "), table_.sql_name());
     if (groups_ == 0) {
@@ -91,8 +91,8 @@ class Asker {
       const double place = keys == 0 ? 0
                                      : engine::answer_at(result.columns[0], row).value -
                                            static_cast<double>(groups.first);
-      if (!(place >= 0 && place < static_cast<double>(due)) ||
-          seen[static_cast<std::size_t>(place)]) {
+      const bool asked_for = place >= 0 && place < static_cast<double>(due);
+      if (!asked_for || seen[static_cast<std::size_t>(place)]) {
         throw engine::EngineFailure("the query returned a group twice, or one that is not there");
       }
       seen[static_cast<std::size_t>(place)] = true;

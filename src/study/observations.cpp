@@ -92,6 +92,7 @@ class ResultsReader {
     }
     const bool named = header != sought && std::ranges::is_permutation(header, sought);
     std::vector<std::size_t> found;
+    found.reserve(names.size());
     for (std::size_t i = 0; i < names.size(); ++i) {
       found.push_back(first + (named ? std::ranges::find(header, sought[i]) - header.begin() : i));
     }

@@ -181,7 +181,7 @@ TEST(Casts, IntegersThatAreRoundedToDoublesAreAllowedFor) {
   for (int trial = 0; trial < 3000; ++trial) {
     std::vector<Int128> units(1 + draw_rows(random));
     const std::uint64_t spread = std::uint64_t{1} << random.below(60);
-    std::ranges::generate(units, [&] { return (Int128{1} << 61) + random.below(spread); });
+    std::ranges::generate(units, [&] { return Int128{1ULL << 61U} + random.below(spread); });
     const Column cast(units.begin(), units.end());
     Moments moments;
     moments.add(Values{.units = units});

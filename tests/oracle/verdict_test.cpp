@@ -146,7 +146,7 @@ TEST(Frames, AnInfinityMustLeaveWithItsRow) {
 }
 
 TEST(Decimals, SumsAreExactBeyondADouble) {
-  const Moments moments = decimals({Int128{1} << 60, 1}, 0);
+  const Moments moments = decimals({1ULL << 60U, 1}, 0);
   const Model exact{.algorithm = Algorithm::exact};
   EXPECT_EQ(judge(A::sum, moments, Answer::decimal("1152921504606846977"), exact).cause,
             Cause::equal);
