@@ -47,7 +47,11 @@ void check_profile_file(const std::filesystem::path& file, std::size_t engines) 
   if (file.extension() != ".toml") {
     throw InputError("the name of a profile must end in .toml");
   }
-  if (std::filesystem::exists(file)) {
+  std::error_code error;
+  if (file.has_parent_path() && !std::filesystem::is_directory(file.parent_path(), error)) {
+    throw InputError(fmt::format("there is no folder {}", file.parent_path().string()));
+  }
+  if (std::filesystem::exists(file, error)) {
     throw InputError(fmt::format("{} exists, and is not overwritten", file.string()));
   }
 }

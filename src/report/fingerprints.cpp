@@ -60,10 +60,10 @@ void add_summary(Document& document, std::span<const Fit> fits) {
   const auto count = [&](Agreement agreement) {
     return std::ranges::count(fits, agreement, &Fit::agreement);
   };
-  document.add(
-      Paragraph{fmt::format("{} against the profiles: {} agree, {} differ, {} unconfirmed.",
-                            oracle::counted(fits.size(), "fit"), count(Agreement::agrees),
-                            count(Agreement::differs), count(Agreement::unconfirmed))});
+  document.add(Paragraph{
+      fmt::format("{} compared with the profiles. Agree: {}. Differ: {}. Unconfirmed: {}.",
+                  oracle::counted(fits.size(), "fit"), count(Agreement::agrees),
+                  count(Agreement::differs), count(Agreement::unconfirmed))});
   for (const Agreement agreement : {Agreement::differs, Agreement::unconfirmed}) {
     for (const Line& line : lines_of(fits)) {
       const Fit& fit = *line.fit;

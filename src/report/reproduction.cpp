@@ -96,7 +96,7 @@ void add_summary(Document& document, const study::Reproduction& reproduction) {
     engines.push_back(fmt::format("{} {}", engine, version));
   }
   document.add(
-      Paragraph{fmt::format("Of {} figures, {} agree, {} differ and {} were not run.",
+      Paragraph{fmt::format("Figures compared: {}. Agree: {}. Differ: {}. Not run: {}.",
                             totals[0] + totals[1] + totals[2], totals[0], totals[1], totals[2])});
   document.add(std::move(table));
   document.add(Paragraph{fmt::format(

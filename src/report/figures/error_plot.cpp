@@ -55,6 +55,28 @@ void draw_curve(Canvas& canvas, const Axis& x, const Axis& y, const study::Curve
   }
 }
 
+/// Steepest first. Curves with the very same points would hide each other, so they share a marker.
+void draw_curves(Canvas& canvas, const Axis& x, const Axis& y, std::vector<study::Curve> curves) {
+  std::ranges::stable_sort(curves, std::greater(), [](const study::Curve& curve) {
+    return curve.slope ? curve.slope->exponent : 0;
+  });
+  double line = top + 6;
+  canvas.text({width - 12, line}, "slope", {.anchor = Anchor::end, .colour = palette::grey});
+  std::size_t drawn = 0;
+  for (std::size_t i = 0; i < curves.size(); ++i) {
+    const study::Curve& curve = curves[i];
+    if (i == 0 || curve.points != curves[i - 1].points) {
+      draw_curve(canvas, x, y, curve, series_marker(drawn++));
+    }
+    line += legend_pitch;
+    canvas.mark({legend_left, line}, series_marker(drawn - 1), 5);
+    canvas.text({legend_left + 14, line}, shortened(curve.label, 22));
+    canvas.text({width - 12, line},
+                curve.slope ? fmt::format("{:.2f}", curve.slope->exponent) : "-",
+                {.anchor = Anchor::end});
+  }
+}
+
 }  // namespace
 
 Figure draw(const study::ErrorPlot& plot) {
@@ -72,20 +94,11 @@ Figure draw(const study::ErrorPlot& plot) {
     draw_bound(canvas, x, y, plot.boundaries->welford, 1);
   }
 
-  canvas.text({width - 12, top + 6}, "slope", {.anchor = Anchor::end, .colour = palette::grey});
-  for (std::size_t i = 0; i < plot.curves.size(); ++i) {
-    const study::Curve& curve = plot.curves[i];
-    draw_curve(canvas, x, y, curve, series_marker(i));
-    const double line = top + 6 + legend_pitch * static_cast<double>(i + 1);
-    canvas.mark({legend_left, line}, series_marker(i), 5);
-    canvas.text({legend_left + 14, line}, shortened(curve.label, 24));
-    canvas.text({width - 12, line},
-                curve.slope ? fmt::format("{:.2f}", curve.slope->exponent) : "-",
-                {.anchor = Anchor::end});
-  }
+  draw_curves(canvas, x, y, plot.curves);
   std::string caption =
       "Error against the exact value as the condition number grows. Hollow points are exact or "
-      "saturated, and are left out of the fitted lines.";
+      "saturated, and are left out of the fitted lines. Series with the same errors share a "
+      "marker.";
   if (plot.boundaries) {
     caption += fmt::format(" The dashed lines are the paper's bounds for {}.",
                            oracle::counted(plot.boundaries->n, "row"));

@@ -165,6 +165,23 @@ class Surveyor {
   std::map<std::pair<bool, std::size_t>, Battery> batteries_;
 };
 
+/// An engine may decline to split so small a table, and then its merges go untested.
+void note_unsplit(const std::vector<Fit>& fits, std::vector<std::string>& notes) {
+  const auto as_sequential = [&](const Fit& fit) {
+    return fit.path != Path::parallel || std::ranges::any_of(fits, [&](const Fit& other) {
+             return other.path == Path::whole && other.aggregate == fit.aggregate &&
+                    other.found.sweep == fit.found.sweep;
+           });
+  };
+  if (std::ranges::count(fits, Path::parallel, &Fit::path) > 0 &&
+      std::ranges::all_of(fits, as_sequential)) {
+    notes.push_back(fmt::format(
+        "{} gave the same bits under parallel and sequential plans, so it may not have split the "
+        "table.",
+        fits.front().engine));
+  }
+}
+
 /// Before any engine starts, so that a slip of the keyboard costs no time.
 void check_names(const FingerprintRequest& request) {
   std::vector<engine::Profile> profiles;
@@ -204,7 +221,9 @@ Fingerprints fingerprint(const FingerprintRequest& request, const Progress& prog
   on_each_engine(request.engines, request.engine_options, by_engine, log,
                  [&](engine::Engine& engine) {
                    note_version(engine.profile(), log);
-                   std::ranges::move(surveyor.survey(engine, by_path), std::back_inserter(fits));
+                   std::vector<Fit> own = surveyor.survey(engine, by_path);
+                   note_unsplit(own, log.notes);
+                   std::ranges::move(own, std::back_inserter(fits));
                  });
   return {request.seed, std::move(fits), std::move(log.failures), std::move(log.notes)};
 }

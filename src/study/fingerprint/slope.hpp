@@ -16,6 +16,8 @@ struct SweepPoint {
   [[nodiscard]] bool exact() const { return error && *error <= 0x1p-53; }
   /// So wrong that the error has stopped growing with kappa.
   [[nodiscard]] bool saturated() const { return !error || *error >= 0.5; }
+
+  friend bool operator==(const SweepPoint&, const SweepPoint&) = default;
 };
 
 /// The least-squares line log10(error) = intercept + exponent * log10(kappa).

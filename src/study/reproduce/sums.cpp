@@ -9,9 +9,6 @@ namespace {
 
 using engine::Function;
 
-/// Engines split a table among threads by blocks of up to about 120,000 rows.
-constexpr std::size_t parallel_rows = 300'000;
-
 template <typename Test>
 double share_of(std::size_t total, Test test) {
   double hits = 0;
@@ -94,23 +91,20 @@ Notebook boundaries(Lab& /*lab*/) {
 
 Notebook sums(Lab& lab) {
   Random random = lab.random();
-  std::vector<Probe> grid;
-  for (const std::size_t n : {usual_rows, usual_rows / 10, usual_rows / 100}) {
+  std::vector<Probe> grid = sum_sweep(random, usual_rows);
+  const std::size_t longest = grid.size();
+  for (const std::size_t n : {usual_rows / 10, usual_rows / 100}) {
     std::ranges::move(sum_sweep(random, n), std::back_inserter(grid));
-  }
-  std::vector<Probe> large;
-  for (const double kappa : {1e3, 1e6, 1e9}) {
-    large.emplace_back(cancelling_sum(random, parallel_rows, kappa));
   }
 
   Notebook notebook;
   Sheet map{"Verdicts on sums of 100, 1,000 and 10,000 rows, for kappa from 1 to 1e15",
             with_verdict_names({"engine", "function", "algorithm"})};
-  Sheet plans{"Share of sums of 300,000 rows with the bits of a left-to-right sum",
+  Sheet plans{"Share of the sums of 10,000 rows with the bits of a left-to-right sum",
               {"engine", "sequential plan", "parallel plan"}};
   lab.each_engine([&](Specimen& specimen) {
     map_sums(specimen, grid, notebook, map);
-    compare_plans(specimen, large, notebook, plans);
+    compare_plans(specimen, std::span(grid).first(longest), notebook, plans);
   });
   notebook.sheets = {std::move(map), std::move(plans)};
   return notebook;

@@ -14,12 +14,13 @@ namespace {
 namespace fs = std::filesystem;
 
 fs::path install_generator() {
-  const engine::Spec spec{.definition = std::make_shared<const engine::Definition>(),
-                          .run = engine::Run{.registry = engine::Registry::pip,
-                                             .packages = {"tpchgen-cli==4.0.0"},
-                                             .pip_options = {"--only-binary=:all:"}}};
-  engine::install(spec);
-  return engine::home_of(*spec.run) / "site/bin/tpchgen-cli";
+  const engine::Run run{.registry = engine::Registry::pip,
+                        .packages = {"tpchgen-cli==4.0.0"},
+                        .pip_options = {"--only-binary=:all:"}};
+  engine::install(run,
+                  {{"tpchgen_cli-4.0.0-py3-none-manylinux_2_17_x86_64.manylinux2014_x86_64.whl",
+                    "19ee231140c9e8cc4caf981cc166186c638e11a33744e3d32cff5bd7f2ba44a2"}});
+  return engine::home_of(run) / "site/bin/tpchgen-cli";
 }
 
 /// The named columns of one table, in that order. Those that are numbers come as doubles.
