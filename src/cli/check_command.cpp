@@ -1,27 +1,61 @@
+#include <algorithm>
+#include <iostream>
 #include <memory>
+#include <optional>
 
 #include "cli/commands.hpp"
 #include "cli/options.hpp"
 #include "cli/verdict_options.hpp"
 #include "study/check.hpp"
 #include "study/data.hpp"
+#include "study/query/check_query.hpp"
 
 namespace aggoracle::cli {
 namespace {
 
 struct Arguments {
   std::vector<std::string> data;
+  std::optional<std::string> sql;
   std::vector<std::string> engines;
   engine::Options engine_options;
   VerdictOptions shared;
 };
 
-Exit run(const Arguments& arguments) {
-  if (arguments.data.size() != 1) {
-    throw InputError("check takes one data file, or - for standard input");
+/// Stops one byte past the limit, for the parser to refuse.
+std::string read_query(std::istream& in) {
+  std::string sql(sql::max_query_bytes + 1, ' ');
+  in.read(sql.data(), std::ssize(sql));
+  sql.resize(in.gcount());
+  return sql;
+}
+
+Exit run_query(const Arguments& arguments, const study::CheckRequest& request) {
+  const bool piped = arguments.sql == "-";
+  if (piped && std::ranges::count(arguments.data, "-") > 0) {
+    throw InputError("the data and the query cannot both come from standard input");
   }
+  const sql::Statement statement(piped ? read_query(std::cin) : *arguments.sql);
+  table::ReadOptions options = arguments.shared.read_options();
+  options.shared = arguments.data.size() > 1;
+  std::vector<study::QueryFile> files;
+  files.reserve(arguments.data.size());
+  for (const std::string& path : arguments.data) {
+    files.push_back({path, study::open_data(path, options)});
+  }
+  return arguments.shared.report(
+      study::check_query(statement, files, request, terminal_progress()));
+}
+
+Exit run(const Arguments& arguments) {
   study::CheckRequest request{arguments.shared.request(), arguments.engines,
                               arguments.engine_options};
+  if (arguments.sql) {
+    return run_query(arguments, request);
+  }
+  if (arguments.data.size() != 1) {
+    throw InputError(
+        "check takes one data file, or - for standard input; only --sql takes several");
+  }
   const auto data = study::open_data(arguments.data.front(), arguments.shared.read_options());
   return arguments.shared.report(study::check(*data, std::move(request), terminal_progress()));
 }
@@ -34,6 +68,10 @@ void add_check(Command& program) {
       "aggoracle check examples/timestamps.csv --agg 'var_pop(ts)' --engine duckdb");
   auto arguments = std::make_shared<Arguments>();
   command.texts("data", "FILE", arguments->data, "The table, or - for standard input");
+  command.option("--sql", "QUERY",
+                 "Judge the aggregates of a query, or - to read it; each file is a table named "
+                 "after its stem",
+                 [arguments](const std::string& query) { arguments->sql = query; });
   add_engine_options(command, arguments->engines, arguments->engine_options);
   arguments->shared.declare(command);
   command.action([arguments] { return run(*arguments); });

@@ -15,6 +15,10 @@ void VerdictOptions::declare(Command& command) {
                 "An aggregate such as 'sum(x)' or 'corr(y, x)'; may be repeated",
                 [](const std::string& next) { return next.ends_with(')'); });
   command.texts("--group-by", "COLS", group_by_, "Group columns, with commas between them");
+  command.option(
+      "--over", "WINDOW",
+      "A window such as 'PARTITION BY g ORDER BY t ROWS 9 PRECEDING'; each row is judged",
+      [this](const std::string& window) { over_ = window; });
   std::vector<std::string_view> names(all_algorithms().size());
   std::ranges::transform(all_algorithms(), names.begin(), [](Algorithm a) { return name(a); });
   command.texts("--algorithm", "A", algorithms_,
@@ -32,6 +36,9 @@ study::Request VerdictOptions::request() const {
   std::ranges::transform(algorithms_, std::back_inserter(request.algorithms), parse_algorithm);
   for (const std::string& list : group_by_) {
     std::ranges::move(sql::parse_names(list), std::back_inserter(request.group_by));
+  }
+  if (over_) {
+    request.window = sql::parse_window(*over_);
   }
   return request;
 }

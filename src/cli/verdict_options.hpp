@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -22,6 +23,7 @@ class VerdictOptions {
  private:
   std::vector<std::string> aggregates_;
   std::vector<std::string> group_by_;
+  std::optional<std::string> over_;
   std::vector<std::string> algorithms_;
   Rule rule_ = Rule::rigorous;
   table::ReadOptions read_;

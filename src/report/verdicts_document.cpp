@@ -96,6 +96,8 @@ class Composer {
     return study::describe(verdicts_.key_names, verdicts_.groups[result.group]);
   }
 
+  [[nodiscard]] const char* unit() const { return verdicts_.windowed ? "row" : "group"; }
+
   [[nodiscard]] std::string marked_engine(const Series& series) const {
     return engine_name(series) + (series.note.empty() ? "" : "*");
   }
@@ -126,8 +128,9 @@ class Composer {
       parts.push_back(counted(count, "") + " " + std::string(plural ? "anomalies" : name(verdict)));
     }
     document_.add(conclusion());
-    const std::size_t groups = verdicts_.groups.size();
-    const std::string extent = verdicts_.key_names.empty() ? "" : counted(groups, "group") + ", ";
+    const auto groups =
+        std::ranges::count_if(verdicts_.groups, [](const study::Key& key) { return !key.empty(); });
+    const std::string extent = groups == 0 ? "" : counted(groups, unit()) + ", ";
     document_.add(Paragraph{
         .text = fmt::format("{}: {}{}.", verdicts_.source, extent,
                             parts.empty() ? "no answers" : fmt::to_string(fmt::join(parts, ", "))),
@@ -187,7 +190,7 @@ class Composer {
       table.header.emplace_back("engine");
     }
     if (!verdicts_.key_names.empty()) {
-      table.header.emplace_back("group");
+      table.header.emplace_back(unit());
     }
     table.header.insert(table.header.end(),
                         {"verdict", "answer", "exact value", "error", "digits"});
@@ -279,7 +282,7 @@ class Composer {
                          unexplained == 0 ? "rounding explains it" : "rounding does not explain it",
                          listed(closest));
     }
-    return fmt::format("in {}, {}; most often closest: {}.", counted(all.size(), "group"),
+    return fmt::format("in {}, {}; most often closest: {}.", counted(all.size(), unit()),
                        unexplained == 0
                            ? "and rounding explains it"
                            : fmt::format("and rounding does not explain {} of them", unexplained),

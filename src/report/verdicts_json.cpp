@@ -11,7 +11,7 @@ using study::Verdicts;
 
 Json group_json(const Verdicts& verdicts, std::uint32_t group) {
   Json json;
-  for (std::size_t i = 0; i < verdicts.key_names.size(); ++i) {
+  for (std::size_t i = 0; i < verdicts.groups[group].size(); ++i) {
     const auto& value = verdicts.groups[group][i];
     json[verdicts.key_names[i]] = value ? Json(*value) : Json(nullptr);
   }

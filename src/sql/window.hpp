@@ -33,6 +33,8 @@ struct Frame {
   [[nodiscard]] bool by_value() const {
     return unit == Unit::range && (start.has_offset() || end.has_offset());
   }
+  /// Whether rows ever leave it.
+  [[nodiscard]] bool slides() const { return start.kind != Bound::Kind::unbounded; }
   /// As in ROWS BETWEEN 1 PRECEDING AND CURRENT ROW.
   [[nodiscard]] std::string sql() const;
 };

@@ -139,6 +139,17 @@ Result judge_answer(const engine::Profile& profile, const engine::Function& func
   return result;
 }
 
+Result judge_answer(const engine::Profile& profile, const engine::Function& function,
+                    engine::Path path, const Subject& subject, Answer answer, Model model) {
+  if (!subject.doubt.empty()) {
+    Result result = void_result(std::string(subject.doubt), subject.moments.count());
+    result.observed = std::move(answer);
+    return result;
+  }
+  model.history = function.subtracts ? subject.history : nullptr;
+  return judge_answer(profile, function, path, subject.moments, std::move(answer), model);
+}
+
 Series series_of(const engine::Profile& profile, const engine::Function& function,
                  engine::Path path, const Model& model, std::string_view x, std::string_view y) {
   Series series{.engine = profile.name(),

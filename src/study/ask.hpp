@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "engine/engine.hpp"
+#include "study/subject.hpp"
 #include "study/verdicts.hpp"
 
 namespace aggoracle::study {
@@ -26,6 +27,11 @@ bool is_arithmetic_error(const std::string& message);
 /// Judges an engine's answer, and labels an anomaly that its profile lists.
 Result judge_answer(const engine::Profile& profile, const engine::Function& function,
                     engine::Path path, const Moments& moments, Answer answer, const Model& model);
+
+/// The same for a group or a frame, with the history that the function calls for. Void if the
+/// subject is in doubt.
+Result judge_answer(const engine::Profile& profile, const engine::Function& function,
+                    engine::Path path, const Subject& subject, Answer answer, Model model);
 
 /// What the results of a function share. `x` and `y` are its arguments as the user would write
 /// them.

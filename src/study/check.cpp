@@ -9,6 +9,7 @@
 #include "study/ask.hpp"
 #include "study/engines.hpp"
 #include "study/tally.hpp"
+#include "study/window/ask_over.hpp"
 
 namespace aggoracle::study {
 namespace {
@@ -16,9 +17,10 @@ namespace {
 std::vector<sql::Call> usual_calls(const table::Source& data, const Request& request,
                                    std::vector<std::string>& notes) {
   std::vector<sql::Call> calls;
+  const std::vector<std::string> keys = request.key_columns();
   for (std::size_t index = 0; index < data.fields().size(); ++index) {
     const table::Field& field = data.fields()[index];
-    if (std::ranges::any_of(request.group_by, [&](auto& key) { return data.find(key) == index; })) {
+    if (std::ranges::any_of(keys, [&](auto& key) { return data.find(key) == index; })) {
       continue;
     }
     if (field.type.kind == table::Kind::text) {
@@ -70,23 +72,39 @@ class EngineRun {
         request_(request),
         tally_(tally),
         verdicts_(verdicts),
-        grouped_(!request.group_by.empty()),
-        path_(grouped_ ? engine::Path::grouped : engine::Path::whole),
+        path_(request.path()),
         table_(engine.load(rows)) {}
 
   void run() {
+    if (request_.window) {
+      run_window();
+    } else {
+      run_groups();
+    }
+    note_caveats();
+  }
+
+ private:
+  [[nodiscard]] std::optional<engine::Function> function_for(std::size_t call) const {
+    return profile_.function(request_.calls[call].function, path_, tally_.type(call));
+  }
+
+  [[nodiscard]] std::string sql_of(std::size_t call, const engine::Function& function) const {
+    const auto& columns = tally_.columns(call);
+    return function.call(column_name(columns.back()), column_name(columns.front()));
+  }
+
+  void run_groups() {
     std::vector<std::optional<engine::Function>> functions;
     std::vector<std::string> calls;
     for (std::size_t call = 0; call < request_.calls.size(); ++call) {
-      functions.push_back(
-          profile_.function(request_.calls[call].function, path_, tally_.type(call)));
+      functions.push_back(function_for(call));
       if (obstacle(call, functions.back()).empty()) {
-        const auto& columns = tally_.columns(call);
-        calls.push_back(
-            functions.back()->call(column_name(columns.back()), column_name(columns.front())));
+        calls.push_back(sql_of(call, *functions.back()));
       }
     }
-    auto answers = ask(engine_, table_, calls, grouped_ ? tally_.groups() : 0);
+    auto answers =
+        ask(engine_, table_, calls, path_ == engine::Path::grouped ? tally_.groups() : 0);
     auto next = answers.begin();
     for (std::size_t call = 0; call < functions.size(); ++call) {
       if (const std::string why = obstacle(call, functions[call]); !why.empty()) {
@@ -95,10 +113,26 @@ class EngineRun {
         record(call, *functions[call], std::move(*next++));
       }
     }
-    note_caveats();
   }
 
- private:
+  void run_window() {
+    for (std::size_t call = 0; call < request_.calls.size(); ++call) {
+      const auto function = function_for(call);
+      if (const std::string why = obstacle(call, function); !why.empty()) {
+        record_void(call, why);
+        continue;
+      }
+      try {
+        record(
+            call, *function,
+            ask_over(engine_, table_, sql_of(call, *function), *request_.window, tally_.groups()));
+      } catch (const engine::QueryError& error) {
+        // An error does not say which frame raised it.
+        record_void(call, refused(engine_, error));
+      }
+    }
+  }
+
   /// Why a call cannot be judged; empty if it can.
   [[nodiscard]] std::string obstacle(std::size_t call,
                                      const std::optional<engine::Function>& function) const {
@@ -106,8 +140,8 @@ class EngineRun {
       return lacks(profile_, request_.calls[call].function);
     }
     std::vector<std::size_t> columns = tally_.columns(call);
-    if (grouped_) {
-      columns.push_back(table_.transport().size() - 1);
+    for (std::size_t key = tally_.arguments(); key < table_.transport().size(); ++key) {
+      columns.push_back(key);
     }
     for (const std::size_t column : columns) {
       if (!table_.transport()[column].failure.empty()) {
@@ -133,9 +167,9 @@ class EngineRun {
   void record_void(std::size_t call, const std::string& why) {
     const std::uint32_t series =
         add_series(call, {.engine = profile_.name(), .engine_version = profile_.version()});
-    for (std::size_t group = 0; group < tally_.groups(); ++group) {
-      add_result(void_result(why, tally_.moments(call, group).count()), series, group);
-    }
+    tally_.each_subject(call, [&](const Subject& subject) {
+      add_result(void_result(why, subject.moments.count()), series, subject.group);
+    });
   }
 
   void record(std::size_t call, const engine::Function& function, std::vector<Answer> answers) {
@@ -145,11 +179,12 @@ class EngineRun {
     const std::uint32_t series = add_series(
         call, series_of(profile_, function, path_, model, sql::written_name(names.back()),
                         sql::written_name(names.front())));
-    for (std::size_t group = 0; group < answers.size(); ++group) {
-      add_result(judge_answer(profile_, function, path_, tally_.moments(call, group),
-                              std::move(answers[group]), model),
-                 series, group);
-    }
+    verdicts_.series[series].slides = request_.slides() && function.subtracts;
+    tally_.each_subject(call, [&](const Subject& subject) {
+      add_result(judge_answer(profile_, function, path_, subject, std::move(answers[subject.group]),
+                              model),
+                 series, subject.group);
+    });
   }
 
   void note_caveats() {
@@ -170,7 +205,6 @@ class EngineRun {
   const CheckRequest& request_;
   const Tally& tally_;
   Verdicts& verdicts_;
-  bool grouped_;
   engine::Path path_;
   engine::LoadedTable table_;
 };
@@ -186,8 +220,12 @@ Verdicts check(table::Source& data, CheckRequest request, const Progress& progre
 
   table::Batch rows;
   Tally tally(data, request, [&](auto arguments, auto numbers) {
-    keep_rows(arguments, numbers, !request.group_by.empty(), rows);
+    keep_rows(arguments, numbers, request.path() != engine::Path::whole, rows);
   });
+  if (request.window) {
+    add_window_columns(*tally.ordering(), rows);
+    std::ranges::copy(tally.ordering()->notes(), std::back_inserter(notes));
+  }
   Verdicts verdicts = tally.start_verdicts();
   verdicts.notes.insert(verdicts.notes.end(), notes.begin(), notes.end());
   if (tally.groups() > 0) {

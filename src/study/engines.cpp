@@ -35,6 +35,10 @@ std::string lacks(const engine::Profile& profile, const std::string& function) {
                      function);
 }
 
+std::string refused(const engine::Engine& engine, const engine::QueryError& error) {
+  return fmt::format("{} answered the query with an error: {}", engine.label(), error.what());
+}
+
 void note_version(const engine::Profile& profile, Verdicts& verdicts) {
   if (!profile.covers_version()) {
     verdicts.notes.push_back(

@@ -19,6 +19,9 @@ void on_each_engine(const std::vector<std::string>& specs, const engine::Options
 /// The reason to give when an engine does not have a function.
 std::string lacks(const engine::Profile& profile, const std::string& function);
 
+/// The reason to give when an engine answers a statement with an error.
+std::string refused(const engine::Engine& engine, const engine::QueryError& error);
+
 /// Says so if the profile has not been confirmed for the engine's version.
 void note_version(const engine::Profile& profile, Verdicts& verdicts);
 

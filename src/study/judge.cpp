@@ -7,6 +7,7 @@
 
 #include "oracle/aggregates.hpp"
 #include "oracle/conversion.hpp"
+#include "oracle/wording.hpp"
 #include "study/ask.hpp"
 #include "study/engines.hpp"
 #include "study/observations.hpp"
@@ -39,9 +40,7 @@ engine::Function assumed_function(const sql::Call& call, table::Type type,
 class Judge {
  public:
   Judge(const JudgeRequest& request, Tally& tally)
-      : request_(request),
-        tally_(tally),
-        path_(request.group_by.empty() ? engine::Path::whole : engine::Path::grouped) {
+      : request_(request), tally_(tally), path_(request.path()) {
     if (!request.engine.empty()) {
       profile_ = engine::Profile::find(request.engine);
     }
@@ -57,7 +56,7 @@ class Judge {
                            function->algorithm == Algorithm::exact &&
                            (kind == table::Kind::integer || kind == table::Kind::decimal));
     }
-    Observations answers = read_observations(request_, tally_.index(), exact_sums);
+    Observations answers = read_observations(request_, tally_, exact_sums);
     Verdicts verdicts = tally_.start_verdicts();
     verdicts.results.reserve(functions.size() * tally_.groups());
     for (std::size_t call = 0; call < functions.size(); ++call) {
@@ -93,36 +92,57 @@ class Judge {
       series = {.engine = profile_->name(), .engine_version = profile_->version()};
     }
     series.expression = request_.calls[call].text;
+    series.slides = request_.slides() && function && function->subtracts;
     return series;
   }
 
   void record(std::size_t call, const std::optional<engine::Function>& function,
-              std::vector<std::optional<Answer>>& answers, Verdicts& verdicts) const {
+              std::vector<std::optional<Answer>>& answers, Verdicts& verdicts) {
     Model model = function ? function->model(request_.rule) : Model{};
     model.printed_digits = request_.printed_digits;
     verdicts.series.push_back(series_for(call, function, model));
-    for (std::size_t group = 0; group < answers.size(); ++group) {
-      const Moments& moments = tally_.moments(call, group);
+    tally_.each_subject(call, [&](const Subject& subject) {
+      const std::size_t group = subject.group;
+      const Moments& moments = subject.moments;
       Result& result = verdicts.results.emplace_back();
       if (!function) {
         result = void_result(lacks(*profile_, request_.calls[call].function), moments.count());
       } else if (!answers[group]) {
         result = void_result("The results have no row for this group.", moments.count());
       } else if (profile_) {
-        result = judge_answer(*profile_, *function, path_, moments, *answers[group], model);
+        result = judge_answer(*profile_, *function, path_, subject, *answers[group], model);
       } else {
-        result.observed = std::move(*answers[group]);
-        result.judgement = aggoracle::judge(function->aggregate, moments, result.observed, model);
+        result = judge_unnamed(function->aggregate, subject, std::move(*answers[group]), model);
       }
       result.series = static_cast<std::uint32_t>(call);
       result.group = static_cast<std::uint32_t>(group);
+    });
+  }
+
+  /// An engine that is not named is taken to compute each frame afresh.
+  Result judge_unnamed(Aggregate aggregate, const Subject& subject, Answer answer, Model model) {
+    if (!subject.doubt.empty()) {
+      return void_result(std::string(subject.doubt), subject.moments.count());
     }
+    const Judgement judgement = aggoracle::judge(aggregate, subject.moments, answer, model);
+    if (judgement.verdict == Verdict::anomaly && subject.history != nullptr) {
+      model.history = subject.history;
+      const Verdict sliding = aggoracle::judge(aggregate, subject.moments, answer, model).verdict;
+      subtracting_explains_ += sliding == Verdict::anomaly ? 0 : 1;
+    }
+    return {.observed = std::move(answer), .judgement = judgement};
   }
 
   void note_assumptions(Verdicts& verdicts) const {
     if (profile_) {
       note_version(*profile_, verdicts);
       return;
+    }
+    if (subtracting_explains_ > 0) {
+      verdicts.notes.push_back(fmt::format(
+          "Assumed that each frame is computed afresh. An engine that slides a frame by "
+          "subtracting can give {} judged anomalous here; --engine says whether yours does.",
+          oracle::counted(subtracting_explains_, "answer")));
     }
     std::set<std::string_view> assumed;
     for (const Series& series : verdicts.series) {
@@ -141,6 +161,7 @@ class Judge {
   Tally& tally_;
   engine::Path path_;
   std::optional<engine::Profile> profile_;
+  std::uint64_t subtracting_explains_ = 0;
 };
 
 }  // namespace
@@ -150,6 +171,9 @@ Verdicts judge(table::Source& data, const JudgeRequest& request) {
   request.validate(request.engine.empty() ? std::vector<std::string>{}
                                           : std::vector{request.engine});
   Tally tally(data, request);
+  if (request.window) {
+    tally.ordering()->doubt_what_engines_sort_differently();
+  }
   return Judge(request, tally).run();
 }
 

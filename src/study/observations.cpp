@@ -42,15 +42,20 @@ Key respelled(Key key) {
 
 class ResultsReader {
  public:
-  ResultsReader(const JudgeRequest& request, const GroupIndex& index,
+  ResultsReader(const JudgeRequest& request, const Tally& tally,
                 const std::vector<bool>& exact_sums)
       : request_(request),
         results_(*request.results),
-        index_(index),
+        index_(tally.index()),
+        row_keys_(tally.row_keys()),
         exact_sums_(exact_sums),
-        keys_(request.group_by.size()),
-        answers_(request.calls.size(),
-                 std::vector<std::optional<Answer>>(keys_ == 0 ? 1 : index.keys().size())) {}
+        key_names_(request.key_columns()),
+        keys_(key_names_.size()),
+        answers_(request.calls.size(), std::vector<std::optional<Answer>>(tally.groups())) {
+    for (std::uint32_t row = 0; row < row_keys_.size(); ++row) {
+      waiting_rows_.emplace(row_keys_[row], row);
+    }
+  }
 
   Observations read() {
     results_.scan(wanted(), [&](const table::Batch& batch) {
@@ -59,14 +64,14 @@ class ResultsReader {
       }
     });
     const auto missing = std::ranges::find_if(answers_[0], [](auto& answer) { return !answer; });
-    if (missing != answers_[0].end() && keys_ == 0) {
+    if (missing != answers_[0].end() && request_.path() == engine::Path::whole) {
       fail("there is no row of answers below the header");
     }
     if (missing != answers_[0].end() && !request_.partial) {
       fail(
           fmt::format("there is no row for the group {}; to judge only the groups that are "
                       "there, add --partial",
-                      describe(request_.group_by, index_.keys()[missing - answers_[0].begin()])));
+                      describe(key_names_, key_of(missing - answers_[0].begin()))));
     }
     return std::move(answers_);
   }
@@ -74,6 +79,20 @@ class ResultsReader {
  private:
   [[noreturn]] void fail(const std::string& cause) const {
     throw InputError(fmt::format("{}: {}", results_.name(), cause));
+  }
+
+  [[nodiscard]] Key key_of(std::size_t group) const {
+    return keys_ == 0 ? Key() : index_.keys()[request_.window ? row_keys_[group] : group];
+  }
+
+  /// Peers share a key and a frame, so their answers may come in any order.
+  std::uint32_t next_row_of(std::uint32_t key) {
+    const auto row = waiting_rows_.lower_bound(key);
+    if (row == waiting_rows_.end() || row->first != key) {
+      fail(fmt::format("it has more rows than the data for {}",
+                       keys_ == 0 ? "the window" : describe(key_names_, key_)));
+    }
+    return waiting_rows_.extract(row).mapped();
   }
 
   /// By name if the header has them all in another order, else by place.
@@ -103,11 +122,12 @@ class ResultsReader {
     if (results_.fields().size() != keys_ + request_.calls.size()) {
       fail(fmt::format("it has {}, but needs {} and then {}, one for each --agg",
                        oracle::counted(results_.fields().size(), "column"),
-                       oracle::counted(keys_, "group column"),
+                       oracle::counted(keys_, request_.window ? "PARTITION BY or ORDER BY column"
+                                                              : "group column"),
                        oracle::counted(request_.calls.size(), "answer column")));
     }
     std::vector<table::Want> columns;
-    for (const std::size_t field : places(0, request_.group_by)) {
+    for (const std::size_t field : places(0, key_names_)) {
       columns.push_back({field, table::As::key});
     }
     std::vector<std::string> texts(request_.calls.size());
@@ -130,18 +150,19 @@ class ResultsReader {
     }
     const Key value = respelled(key);
     if (by_value_.count(value) != 1) {
-      fail(fmt::format("the group {} is not in the data", describe(request_.group_by, key)));
+      fail(fmt::format("the group {} is not in the data", describe(key_names_, key)));
     }
     return by_value_.find(value)->second;
   }
 
   void take(const table::Batch& batch, std::size_t row) {
     read_key(std::span(batch.columns).first(keys_), row, key_);
-    const std::uint32_t group = keys_ == 0 ? 0 : group_of(key_);
+    const std::uint32_t key = keys_ == 0 ? 0 : group_of(key_);
+    const std::uint32_t group = request_.window ? next_row_of(key) : key;
     if (answers_[0][group]) {
-      fail(keys_ == 0 ? "it has more than one row; name its group columns with --group-by"
-                      : fmt::format("the group {} has more than one row",
-                                    describe(request_.group_by, key_)));
+      fail(keys_ == 0
+               ? "it has more than one row; name its group columns with --group-by"
+               : fmt::format("the group {} has more than one row", describe(key_names_, key_)));
     }
     for (std::size_t call = 0; call < answers_.size(); ++call) {
       const table::Column& column = batch.columns[keys_ + call];
@@ -154,10 +175,13 @@ class ResultsReader {
   const JudgeRequest& request_;
   table::Source& results_;
   const GroupIndex& index_;
+  const std::vector<std::uint32_t>& row_keys_;
   const std::vector<bool>& exact_sums_;
+  std::vector<std::string> key_names_;
   std::size_t keys_;
   Observations answers_;
   std::multimap<Key, std::uint32_t> by_value_;
+  std::multimap<std::uint32_t, std::uint32_t> waiting_rows_;
   Key key_;
 };
 
@@ -176,6 +200,10 @@ void require_observations(const JudgeRequest& request) {
   if (!request.group_by.empty()) {
     throw InputError("--group-by needs --results, a file with a row of answers for each group");
   }
+  if (request.window) {
+    throw InputError(
+        "--over needs --results, a file with the window's columns and the answers for each row");
+  }
   if (request.observed.size() != request.calls.size()) {
     throw InputError(fmt::format("--observed takes one value for each --agg: {}, but {}",
                                  oracle::counted(request.calls.size(), "aggregate"),
@@ -183,10 +211,10 @@ void require_observations(const JudgeRequest& request) {
   }
 }
 
-Observations read_observations(const JudgeRequest& request, const GroupIndex& index,
+Observations read_observations(const JudgeRequest& request, const Tally& tally,
                                const std::vector<bool>& exact_sums) {
   if (request.results != nullptr) {
-    return ResultsReader(request, index, exact_sums).read();
+    return ResultsReader(request, tally, exact_sums).read();
   }
   Observations answers;
   for (std::size_t call = 0; call < request.calls.size(); ++call) {

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "study/groups.hpp"
 #include "study/judge.hpp"
+#include "study/tally.hpp"
 
 namespace aggoracle::study {
 
@@ -16,7 +16,7 @@ using Observations = std::vector<std::vector<std::optional<Answer>>>;
 void require_observations(const JudgeRequest& request);
 
 /// `exact_sums[call]` says that the call's answer is an integer or decimal, to be taken exactly.
-Observations read_observations(const JudgeRequest& request, const GroupIndex& index,
+Observations read_observations(const JudgeRequest& request, const Tally& tally,
                                const std::vector<bool>& exact_sums);
 
 }  // namespace aggoracle::study

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/engine.hpp"
 #include "oracle/wording.hpp"
 
 namespace aggoracle::study {
@@ -21,15 +20,8 @@ std::optional<Aggregate> engines_aggregate(const std::string& function,
   return std::nullopt;
 }
 
-/// A standard aggregate, or one that some engine names in its own way.
 Aggregate aggregate_of(const sql::Call& call, const std::vector<std::string>& engines) {
-  std::optional<Aggregate> aggregate = standard_aggregate(call.function);
-  if (!aggregate) {
-    aggregate = engines_aggregate(call.function, engines);
-  }
-  if (!aggregate) {
-    aggregate = engines_aggregate(call.function, engine::known_engines());
-  }
+  std::optional<Aggregate> aggregate = known_aggregate(call.function, engines);
   if (!aggregate) {
     // This throws, and lists the standard names.
     aggregate = parse_aggregate(call.function);
@@ -42,6 +34,23 @@ Aggregate aggregate_of(const sql::Call& call, const std::vector<std::string>& en
 }
 
 }  // namespace
+
+std::vector<std::string> Request::key_columns() const {
+  std::vector<std::string> columns = group_by;
+  if (window) {
+    for (const auto* keys : {&window->partition, &window->order}) {
+      std::ranges::transform(*keys, std::back_inserter(columns), &sql::WindowKey::column);
+    }
+  }
+  return columns;
+}
+
+engine::Path Request::path() const {
+  if (window) {
+    return engine::Path::window;
+  }
+  return group_by.empty() ? engine::Path::whole : engine::Path::grouped;
+}
 
 std::optional<Algorithm> Request::algorithm_for(Aggregate aggregate) const {
   std::optional<Algorithm> chosen;
@@ -56,6 +65,9 @@ std::optional<Algorithm> Request::algorithm_for(Aggregate aggregate) const {
 void Request::validate(const std::vector<std::string>& engines) const {
   for (const std::string& spec : engines) {
     engine::Profile::find(spec);
+  }
+  if (window && !group_by.empty()) {
+    throw InputError("--over does not go with --group-by; put PARTITION BY in the window");
   }
   std::vector<Aggregate> aggregates(calls.size());
   std::ranges::transform(calls, aggregates.begin(),
@@ -82,6 +94,15 @@ std::optional<Aggregate> standard_aggregate(std::string_view function) {
   const auto all = all_aggregates();
   const auto found = std::ranges::find(all, lower, [](Aggregate a) { return name(a); });
   return found == all.end() ? std::nullopt : std::optional(*found);
+}
+
+std::optional<Aggregate> known_aggregate(const std::string& function,
+                                         const std::vector<std::string>& engines) {
+  std::optional<Aggregate> aggregate = standard_aggregate(function);
+  if (!aggregate) {
+    aggregate = engines_aggregate(function, engines);
+  }
+  return aggregate ? aggregate : engines_aggregate(function, engine::known_engines());
 }
 
 }  // namespace aggoracle::study

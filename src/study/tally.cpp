@@ -1,6 +1,7 @@
 #include "study/tally.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 namespace aggoracle::study {
@@ -21,15 +22,15 @@ std::size_t place_in(std::vector<Item>& items, Item item, Same same) {
 
 Tally::Tally(table::Source& source, const Request& request, const Observer& observer) {
   const std::vector<table::Want> wanted = plan(source, request);
-  const std::size_t keys = request.group_by.size();
+  const std::size_t sorted = request.window ? request.window->order.size() : 0;
+  const std::size_t keys = request.key_columns().size();
+  const std::size_t first_key = wanted.size() - keys - sorted;
   source.scan(wanted, [&](const table::Batch& batch) {
     const std::span<const table::Column> all(batch.columns);
-    const auto arguments = all.first(all.size() - keys);
-    const std::vector<std::uint32_t> numbers = index_.add(all.last(keys));
-    for (Input& input : inputs_) {
-      accumulate(input.moments, numbers, arguments[input.columns.back()],
-                 input.columns.size() == 2 ? &arguments[input.columns.front()] : nullptr);
-    }
+    const auto arguments = all.first(first_key);
+    const std::vector<std::uint32_t> numbers =
+        request.window ? add_rows(batch, all.subspan(first_key, keys))
+                       : add_groups(arguments, all.subspan(first_key, keys));
     while (types_.size() < arguments.size()) {
       types_.push_back(arguments[types_.size()].type);
     }
@@ -37,10 +38,18 @@ Tally::Tally(table::Source& source, const Request& request, const Observer& obse
       observer(arguments, numbers);
     }
   });
-  groups_ = keys == 0 ? 1 : index_.keys().size();
-  for (Input& input : inputs_) {
-    input.moments.resize(groups_);
+  if (request.window) {
+    const std::span<const table::Column> all(rows_.columns);
+    groups_ = rows_.rows();
+    ordering_.emplace(*request.window, groups_, all.subspan(first_key, keys - sorted),
+                      all.last(sorted));
+  } else {
+    groups_ = keys == 0 ? 1 : index_.keys().size();
+    for (Input& input : inputs_) {
+      input.moments.resize(groups_);
+    }
   }
+  heading_.windowed = request.window.has_value();
   heading_.rule = request.rule;
   heading_.source = source.name();
   heading_.notes = source.notes();
@@ -58,21 +67,62 @@ std::vector<table::Want> Tally::plan(const table::Source& source, const Request&
       return a.columns == b.columns;
     }));
   }
-  for (const std::string& column : request.group_by) {
+  for (const std::string& column : request.key_columns()) {
     wanted.push_back({source.find(column), table::As::key});
     heading_.key_names.push_back(source.fields()[wanted.back().field].name);
+  }
+  if (request.window) {
+    for (const sql::WindowKey& key : request.window->order) {
+      wanted.push_back({source.find(key.column), table::As::natural});
+    }
   }
   return wanted;
 }
 
+std::vector<std::uint32_t> Tally::add_groups(std::span<const table::Column> arguments,
+                                             std::span<const table::Column> keys) {
+  std::vector<std::uint32_t> numbers = index_.add(keys);
+  for (Input& input : inputs_) {
+    accumulate(input.moments, numbers, arguments[input.columns.back()],
+               input.columns.size() == 2 ? &arguments[input.columns.front()] : nullptr);
+  }
+  return numbers;
+}
+
+std::vector<std::uint32_t> Tally::add_rows(const table::Batch& batch,
+                                           std::span<const table::Column> keys) {
+  check_window_rows(rows_.rows() + batch.rows());
+  std::vector<std::uint32_t> numbers(batch.rows());
+  std::iota(numbers.begin(), numbers.end(), static_cast<std::uint32_t>(rows_.rows()));
+  rows_.append(batch);
+  std::ranges::copy(index_.add(keys), std::back_inserter(row_keys_));
+  row_keys_.resize(rows_.rows());
+  return numbers;
+}
+
+void Tally::each_subject(std::size_t call, const SubjectVisitor& visit) const {
+  const Input& input = inputs_[input_of_[call]];
+  if (ordering_) {
+    walk_frames(ordering_->partitions(), rows_.columns, input.columns, visit);
+  }
+  for (std::size_t group = 0; group < input.moments.size(); ++group) {
+    visit({group, input.moments[group]});
+  }
+}
+
 table::Type Tally::type(std::size_t call) const {
-  const table::Type x = types_[columns(call).back()];
-  return x.kind == table::Kind::binary64 ? types_[columns(call).front()] : x;
+  return deciding_type(types_[columns(call).front()], types_[columns(call).back()]);
 }
 
 Verdicts Tally::start_verdicts() {
   Verdicts verdicts = std::move(heading_);
   verdicts.groups = verdicts.key_names.empty() ? std::vector<Key>(1) : index_.release();
+  if (ordering_) {
+    const std::vector<Key> keys = std::exchange(verdicts.groups, {});
+    for (const std::uint32_t key : row_keys_) {
+      verdicts.groups.push_back(keys[key]);
+    }
+  }
   return verdicts;
 }
 

@@ -3,16 +3,20 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "study/groups.hpp"
 #include "study/request.hpp"
+#include "study/subject.hpp"
+#include "study/window/ordering.hpp"
 #include "table/source.hpp"
 
 namespace aggoracle::study {
 
 /// The exact moments behind each call of a request, for each group, from one pass over a source.
+/// With a window, each row is a group of its own, and the rows are kept.
 class Tally {
  public:
   /// Sees each batch of the argument columns, with its rows' group numbers if there are groups.
@@ -23,16 +27,20 @@ class Tally {
 
   /// At least one if nothing is grouped.
   [[nodiscard]] std::size_t groups() const { return groups_; }
-  [[nodiscard]] const Moments& moments(std::size_t call, std::size_t group) const {
-    return inputs_[input_of_[call]].moments[group];
-  }
+  /// Visits the rows behind each of a call's answers.
+  void each_subject(std::size_t call, const SubjectVisitor& visit) const;
+  [[nodiscard]] std::size_t arguments() const { return types_.size(); }
   /// Where a call's arguments are among the argument columns: x, or y and x.
   [[nodiscard]] const std::vector<std::size_t>& columns(std::size_t call) const {
     return inputs_[input_of_[call]].columns;
   }
-  /// The type that decides how an engine computes a call: that of an argument that is no double.
+  /// The type that decides how an engine computes a call.
   [[nodiscard]] table::Type type(std::size_t call) const;
   [[nodiscard]] const GroupIndex& index() const { return index_; }
+  /// With a window: each row's key in the index, which peers share.
+  [[nodiscard]] const std::vector<std::uint32_t>& row_keys() const { return row_keys_; }
+  [[nodiscard]] std::optional<Ordering>& ordering() { return ordering_; }
+  [[nodiscard]] const std::optional<Ordering>& ordering() const { return ordering_; }
 
   /// Verdicts without results yet. It takes the groups' keys out of the index.
   Verdicts start_verdicts();
@@ -45,6 +53,11 @@ class Tally {
   };
 
   std::vector<table::Want> plan(const table::Source& source, const Request& request);
+  /// Gives the group numbers of the batch's rows.
+  std::vector<std::uint32_t> add_groups(std::span<const table::Column> arguments,
+                                        std::span<const table::Column> keys);
+  std::vector<std::uint32_t> add_rows(const table::Batch& batch,
+                                      std::span<const table::Column> keys);
 
   std::vector<Input> inputs_;
   std::vector<std::size_t> input_of_;
@@ -52,6 +65,10 @@ class Tally {
   GroupIndex index_;
   std::size_t groups_ = 1;
   Verdicts heading_;
+
+  table::Batch rows_;
+  std::vector<std::uint32_t> row_keys_;
+  std::optional<Ordering> ordering_;
 };
 
 }  // namespace aggoracle::study

@@ -54,7 +54,7 @@ void compare(const std::vector<std::size_t>& members, Verdicts& verdicts) {
 
 std::string describe(const std::vector<std::string>& names, const Key& key) {
   std::string text;
-  for (std::size_t i = 0; i < names.size(); ++i) {
+  for (std::size_t i = 0; i < key.size(); ++i) {
     text += fmt::format("{}{}={}", i == 0 ? "" : ", ", names[i], key[i].value_or("NULL"));
   }
   return text;

@@ -61,7 +61,9 @@ struct Verdicts {
   Rule rule = Rule::rigorous;
   std::string source;
   std::vector<std::string> key_names;
-  std::vector<Key> groups;  ///< One empty key if nothing is grouped.
+  /// An empty key stands for all the rows, as when nothing is grouped.
+  std::vector<Key> groups;
+  bool windowed = false;  ///< Each group is one row of a window.
   std::vector<Series> series;
   std::vector<Result> results;
   std::vector<Comparison> comparisons;

@@ -63,6 +63,12 @@ struct Dialect {
   std::map<table::Kind, std::string> types;
   std::string nullable = "{type}";
   std::string epoch;  ///< The timestamp {x} as seconds since 1970. Empty if not known.
+  /// The ISO 8601 text {x} as a date, and as a timestamp.
+  std::string date = "CAST({x} AS DATE)";
+  std::string timestamp = "CAST({x} AS TIMESTAMP)";
+  bool moves_constants = false;  ///< Its optimiser turns sum(x * c) into sum(x) * c, and the like.
+  bool hides_digits = false;     ///< It sums other digits of a decimal quotient than it shows.
+  bool numeric_as_text = false;  ///< It never aggregates text, so such inputs are exact decimals.
   bool stores_nan = true;
   bool stores_infinity = true;
   bool copy = true;  ///< On PostgreSQL's wire: the engine has COPY.

@@ -86,6 +86,11 @@ void read_dialect(Section& section, Dialect& sql) {
   });
   section.text("nullable", sql.nullable);
   section.text("epoch", sql.epoch);
+  section.text("date", sql.date);
+  section.text("timestamp", sql.timestamp);
+  section.flag("moves_constants", sql.moves_constants);
+  section.flag("hides_digits", sql.hides_digits);
+  section.flag("numeric_as_text", sql.numeric_as_text);
   section.flag("stores_nan", sql.stores_nan);
   section.flag("stores_infinity", sql.stores_infinity);
   section.flag("copy", sql.copy);

@@ -3,14 +3,17 @@
 #include <algorithm>
 #include <numeric>
 
+#include "oracle/wording.hpp"
+#include "study/groups.hpp"
+
 namespace aggoracle::study {
 namespace {
 
 using Unit = sql::Frame::Unit;
 
 constexpr std::string_view tied_rows =
-    "the frame is ambiguous: rows tie in the window's order, and ROWS may take them in any order. "
-    "Add a unique column to ORDER BY";
+    "The frame is ambiguous: rows tie in the window's order, and ROWS may take them in any order. "
+    "Add a unique column to ORDER BY.";
 
 /// Counts in rows or in groups of peers: the first one at or, for an end, after a bound.
 std::size_t step_to(const sql::Bound& bound, bool is_end, std::size_t current, std::size_t count) {
@@ -91,6 +94,13 @@ table::Column gather(const table::Column& column, const Partition& partition) {
 
 }  // namespace
 
+void check_window_rows(std::size_t rows) {
+  if (rows > most_groups) {
+    throw InputError("a window has more than " + oracle::counted(most_groups, "row") +
+                     "; check a few partitions at a time");
+  }
+}
+
 std::vector<Partition> lay_out(std::span<const Place> places, const sql::Frame& frame,
                                const RangeFinder& find_range) {
   std::vector<std::size_t> order(places.size());
@@ -110,19 +120,22 @@ std::vector<Partition> lay_out(std::span<const Place> places, const sql::Frame& 
   return partitions;
 }
 
-void walk_frames(const std::vector<Partition>& partitions,
-                 std::span<const table::Column* const> arguments,
-                 const std::function<void(const RowFrame&, const Frames&)>& visit) {
+void walk_frames(const std::vector<Partition>& partitions, std::span<const table::Column> columns,
+                 std::span<const std::size_t> arguments, const SubjectVisitor& visit) {
   const bool paired = arguments.size() == 2;
+  const Moments none;
   for (const Partition& partition : partitions) {
-    const table::Column x = gather(*arguments.back(), partition);
-    const table::Column y = paired ? gather(*arguments.front(), partition) : table::Column{};
+    const table::Column x = gather(columns[arguments.back()], partition);
+    const table::Column y =
+        paired ? gather(columns[arguments.front()], partition) : table::Column{};
     Frames frames = paired ? Frames(y.values(), x.values()) : Frames(x.values());
     for (const RowFrame& frame : partition) {
       if (frame.doubt.empty()) {
         frames.move_to(frame.extent, frame.reached);
+        visit({frame.row, frames.frame(), frames.history()});
+      } else {
+        visit({frame.row, none, nullptr, frame.doubt});
       }
-      visit(frame, frames);
     }
   }
 }

@@ -9,6 +9,7 @@
 
 #include "sql/window.hpp"
 #include "study/frames.hpp"
+#include "study/subject.hpp"
 #include "table/batch.hpp"
 
 namespace aggoracle::study {
@@ -37,14 +38,15 @@ using Partition = std::vector<RowFrame>;
 /// extent that the frame would have if both offsets were 0.
 using RangeFinder = std::function<void(const Partition& partition, RowFrame& frame)>;
 
+/// Throws InputError if a window has more rows than can each get a result.
+void check_window_rows(std::size_t rows);
+
 /// Sorts rows into partitions, and finds each one's frame.
 std::vector<Partition> lay_out(std::span<const Place> places, const sql::Frame& frame,
                                const RangeFinder& find_range);
 
-/// Visits every row, in linear time. The Frames are only meant for a row without a doubt.
-/// `arguments` holds x, or y and then x.
-void walk_frames(const std::vector<Partition>& partitions,
-                 std::span<const table::Column* const> arguments,
-                 const std::function<void(const RowFrame&, const Frames&)>& visit);
+/// Visits the frame of every row, in linear time. `arguments` picks x, or y and then x.
+void walk_frames(const std::vector<Partition>& partitions, std::span<const table::Column> columns,
+                 std::span<const std::size_t> arguments, const SubjectVisitor& visit);
 
 }  // namespace aggoracle::study
