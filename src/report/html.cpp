@@ -45,6 +45,10 @@ th, td { padding: .3rem .7rem; border-bottom: 1px solid var(--line); text-align:
   vertical-align: top; white-space: nowrap; }
 th { background: var(--panel); }
 td.prose { min-width: 14rem; white-space: normal; }
+@media (max-width: 40rem) {
+  table { font-size: .75rem; }
+  th, td, td.prose { min-width: 0; padding: .3rem .25rem; white-space: normal; }
+}
 figure { margin: 1.5rem 0; }
 figure svg { display: block; width: 100%; min-width: 34rem; max-width: 52rem; height: auto;
   border-radius: 4px; }

@@ -9,14 +9,8 @@ namespace {
 
 using engine::Function;
 
-template <typename Test>
-double share_of(std::size_t total, Test test) {
-  double hits = 0;
-  for (std::size_t i = 0; i < total; ++i) {
-    hits += test(i) ? 1 : 0;
-  }
-  return hits / static_cast<double>(total);
-}
+/// The scheduler decides how a parallel plan splits a table, and may leave it all to one thread.
+constexpr int parallel_runs = 5;
 
 void map_sums(Specimen& specimen, std::span<const Probe> probes, Notebook& notebook, Sheet& map) {
   std::vector<Function> functions = specimen.profile().functions(engine::Path::whole);
@@ -32,28 +26,36 @@ void map_sums(Specimen& specimen, std::span<const Probe> probes, Notebook& noteb
 }
 
 /// Engines whose sums all equal the left-to-right one are bit-identical to each other.
+std::optional<double> left_to_right_share(Specimen& specimen, std::span<const Probe> probes,
+                                          engine::Path path, int runs) {
+  double same = 0;
+  double all = 0;
+  for (int run = 0; run < runs; ++run) {
+    for (const auto& results : specimen.run(specimen.functions({Aggregate::sum}), probes, path)) {
+      for (std::size_t i = 0; i < probes.size(); ++i) {
+        if (results[i].judgement.verdict != Verdict::voided) {
+          const Answer plain = replay(Method::plain, Aggregate::sum, probes[i].x());
+          same += results[i].observed.value == plain.value ? 1 : 0;
+          ++all;
+        }
+      }
+    }
+  }
+  return all == 0 ? std::nullopt : std::optional(same / all);
+}
+
 void compare_plans(Specimen& specimen, std::span<const Probe> probes, Notebook& notebook,
                    Sheet& plans) {
-  const auto sum = specimen.functions({Aggregate::sum});
-  if (sum.empty()) {
-    return;
-  }
-  const auto left_to_right = [&](engine::Path path) -> std::optional<double> {
-    const std::vector<Result> results = specimen.run(sum, probes, path).front();
-    if (count(results, Verdict::voided) > 0) {
-      return std::nullopt;
+  const auto measure = [&](engine::Path path, int runs) {
+    const auto share = left_to_right_share(specimen, probes, path, runs);
+    if (share) {
+      notebook.read(specimen, std::string(name(path)) + " sums left to right", *share);
     }
-    const double share = share_of(probes.size(), [&](std::size_t i) {
-      return results[i].observed.value ==
-             replay(Method::plain, Aggregate::sum, probes[i].x()).value;
-    });
-    notebook.read(specimen, std::string(name(path)) + " sums left to right", share);
     return share;
   };
-  const auto sequential = left_to_right(engine::Path::whole);
-  const auto parallel =
-      specimen.engine().set_parallel(true) ? left_to_right(engine::Path::parallel) : std::nullopt;
-  plans.rows.push_back({specimen.label(), sequential, parallel});
+  const int runs = specimen.engine().set_parallel(true) ? parallel_runs : 0;
+  plans.rows.push_back(
+      {specimen.label(), measure(engine::Path::whole, 1), measure(engine::Path::parallel, runs)});
 }
 
 }  // namespace
@@ -101,7 +103,7 @@ Notebook sums(Lab& lab) {
   Sheet map{"Verdicts on sums of 100, 1,000 and 10,000 rows, for kappa from 1 to 1e15",
             with_verdict_names({"engine", "function", "algorithm"})};
   Sheet plans{"Share of the sums of 10,000 rows with the bits of a left-to-right sum",
-              {"engine", "sequential plan", "parallel plan"}};
+              {"engine", "sequential plan", "parallel plan, five runs"}};
   lab.each_engine([&](Specimen& specimen) {
     map_sums(specimen, grid, notebook, map);
     compare_plans(specimen, std::span(grid).first(longest), notebook, plans);
