@@ -1,10 +1,12 @@
 #include "study/data.hpp"
 
+#include "study/query_source.hpp"
+
 namespace aggoracle::study {
 
 std::unique_ptr<table::Source> open_data(const std::string& path,
                                          const table::ReadOptions& options) {
-  return table::open_text(path, options);
+  return table::is_parquet(path) ? open_parquet(path, options) : table::open_text(path, options);
 }
 
 table::Batch read_all(table::Source& source, const std::vector<table::Want>& wanted) {

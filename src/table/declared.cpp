@@ -118,8 +118,10 @@ std::size_t find_field(const std::string& source_name, const std::vector<Field>&
                        std::string_view name) {
   const std::vector<std::size_t> found = fields_named(fields, name);
   if (found.empty()) {
-    throw InputError(fmt::format("{}: there is no column {}. The columns are {}", source_name,
-                                 shown(name), listed(fields)));
+    const bool unsplit = fields.size() == 1 && fields.front().name.find(name) != std::string::npos;
+    throw InputError(fmt::format("{}: there is no column {}. The columns are {}{}", source_name,
+                                 shown(name), listed(fields),
+                                 unsplit ? ". If that is several names, pass --delimiter" : ""));
   }
   if (found.size() > 1) {
     throw InputError(fmt::format("{}: {} could mean column {} or column {}. Rename one of them",
