@@ -4,6 +4,8 @@
 
 namespace aggoracle::cli {
 
+void add_audit(Command& program);
+
 void add_check(Command& program);
 
 void add_judge(Command& program);

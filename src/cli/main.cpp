@@ -5,6 +5,7 @@ int main(int argc, char** argv) {
   return static_cast<int>(run_program(argc, argv, AGGORACLE_VERSION, [](Command& program) {
     add_check(program);
     add_judge(program);
+    add_audit(program);
     add_engines(program);
     add_fingerprint(program);
     add_reproduce(program);
