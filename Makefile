@@ -3,9 +3,10 @@ JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 PROGRAM := build/aggoracle
 TOOLS := build/tools
+PYTHON_TESTS := build/tests/python-env/bin
 EMBEDDED := sqlite duckdb clickhouse
 
-.PHONY: all configure setup demo test lint clean
+.PHONY: all configure setup demo test test-packages bench lint clean
 .NOTPARALLEL:
 
 all: configure
@@ -33,6 +34,26 @@ test: setup configure $(TOOLS)/installed
 	$(PROGRAM) engines install $(EMBEDDED) postgres mariadb
 	ctest --test-dir build --parallel $(JOBS) --output-on-failure
 	$(TOOLS)/bin/pytest --quiet tests/cli
+
+build/%-env/installed: %/requirements.txt
+	python3 -m venv $(@D)
+	$(@D)/bin/pip install --quiet --no-compile --requirement $<
+	touch $@
+
+# Given the options of build/, the wheel finds nearly all of its objects in ccache.
+test-packages: setup all build/tests/python-env/installed
+	@scripts/install-packages tests/packages/packages.txt
+	cmake --build build --parallel $(JOBS) --target aggoracle_library
+	rm -rf build/wheel
+	CMAKE_ARGS="$$(sed -nE 's/^(AGGORACLE_WERROR|CMAKE_CXX_COMPILER):[A-Z]+=/-D\1=/p' build/CMakeCache.txt)" \
+	  SKBUILD_BUILD_DIR=build-wheel $(PYTHON_TESTS)/pip wheel --quiet --wheel-dir build/wheel .
+	$(PYTHON_TESTS)/pip install --quiet --force-reinstall build/wheel/*.whl
+	$(PYTHON_TESTS)/pytest --quiet tests/python tests/packages
+
+bench: setup all build/bench-env/installed
+	@scripts/install-packages bench/packages.txt
+	cmake --build build --parallel $(JOBS) --target aggoracle_bench
+	build/bench-env/bin/python bench/run.py build
 
 lint: setup configure $(TOOLS)/installed
 	JOBS=$(JOBS) scripts/lint

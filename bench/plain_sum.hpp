@@ -1,0 +1,12 @@
+#pragma once
+
+#include <span>
+
+namespace aggoracle::bench {
+
+/// A rounded sum with the widest vectors, which only memory holds back.
+double plain_sum(std::span<const double> values);
+/// The instruction set that it and the exact kernels use here.
+const char* instruction_set();
+
+}  // namespace aggoracle::bench
