@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <memory>
 
 #include "cli/commands.hpp"
@@ -15,8 +14,7 @@ namespace aggoracle::cli {
 namespace {
 
 using engine::Path;
-
-constexpr std::array all_paths{Path::whole, Path::grouped, Path::window, Path::parallel};
+using study::all_paths;
 
 struct Arguments {
   study::FingerprintRequest request;
@@ -73,7 +71,7 @@ Exit run(const Arguments& arguments) {
                            .json = [&](std::ostream& out) { report::write_json(out, found); },
                            .test_cases = [&] { return report::test_cases(found); }});
   if (writes && !found.fits.empty()) {
-    save(arguments.profile_file, study::profile_text(request.engines.front(), found.fits));
+    save(arguments.profile_file, study::profile_text(request, found.fits));
   }
   return conclude(
       found.failures, !found.fits.empty(),

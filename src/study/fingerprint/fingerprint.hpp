@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -10,6 +11,9 @@
 #include "study/verdicts.hpp"
 
 namespace aggoracle::study {
+
+inline constexpr std::array all_paths{engine::Path::whole, engine::Path::grouped,
+                                      engine::Path::window, engine::Path::parallel};
 
 /// How a measurement stands to the profile.
 enum class Agreement : std::uint8_t { agrees, differs, unconfirmed };

@@ -76,7 +76,7 @@ std::string rules(std::span<const Fit> fits) {
 
 }  // namespace
 
-std::string profile_text(const std::string& spec, std::span<const Fit> fits) {
+std::string profile_text(const FingerprintRequest& request, std::span<const Fit> fits) {
   std::string doubts;
   for (const Fit& fit : fits) {
     if (fit.agreement == Agreement::unconfirmed || !fit.found.algorithm) {
@@ -84,7 +84,10 @@ std::string profile_text(const std::string& spec, std::span<const Fit> fits) {
                             name(fit.path));
     }
   }
-  return identity(spec, fits.front(), doubts.empty()) + doubts + rules(fits);
+  const bool complete =
+      request.paths.size() == all_paths.size() && std::ranges::count(request.functions, "all") > 0;
+  return identity(request.engines.front(), fits.front(), complete && doubts.empty()) + doubts +
+         rules(fits);
 }
 
 }  // namespace aggoracle::study

@@ -7,8 +7,8 @@
 
 namespace aggoracle::study {
 
-/// A profile that extends the one `spec` names with what was measured on that engine, for the
+/// A profile that extends that of the request's one engine with what was measured, for the
 /// version that ran. An unconfirmed fit sets nothing, and leaves a comment. Needs one fit at least.
-std::string profile_text(const std::string& spec, std::span<const Fit> fits);
+std::string profile_text(const FingerprintRequest& request, std::span<const Fit> fits);
 
 }  // namespace aggoracle::study
