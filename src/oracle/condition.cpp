@@ -87,8 +87,8 @@ Real condition_number(const Problem& problem) {
 }
 
 double boundary_of(const Problem& problem) {
-  return static_cast<double>(crossover(effective_algorithm(problem), problem.n(), 1,
-                                       problem.model.rule, problem.arithmetic()));
+  return static_cast<double>(crossover(effective_algorithm(problem), std::max<Real>(problem.n(), 1),
+                                       1, problem.model.rule, problem.arithmetic()));
 }
 
 Real published_bound(const Problem& problem) {

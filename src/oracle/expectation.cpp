@@ -38,6 +38,12 @@ bool is(const Answer& answer, Special special) {
   return false;
 }
 
+bool spelled(const Problem& problem, Situation situation, const Answer& answer) {
+  return std::ranges::any_of(problem.model.spellings, [&](const Spelling& spelling) {
+    return spelling.situation == situation && is(answer, spelling.answer);
+  });
+}
+
 Cause departure_from_null(const Problem& problem, Situation situation, const Answer& answer) {
   const Traits& traits = problem.traits();
   if (!is_finite(answer)) {
@@ -102,6 +108,11 @@ std::optional<Expectation> expectation_of(const Problem& problem) {
     return std::nullopt;
   }
   if (rows.n == 0) {
+    // A sum that is 0 on no rows has no special case to hide what subtraction has left behind.
+    if (traits.shape == Shape::sum && problem.slides() &&
+        spelled(problem, Situation::no_rows, 0.0)) {
+      return std::nullopt;
+    }
     return Expectation{Situation::no_rows, std::nullopt};
   }
   if (rows.n == 1 && (traits.divisor == Divisor::rows_less_one || traits.shape == Shape::ratio)) {
@@ -132,9 +143,7 @@ bool meets(const Problem& problem, const Expectation& expectation, const Answer&
   if (due ? std::isnan(*due) && is(answer, Special::nan) : is(answer, Special::null)) {
     return true;
   }
-  return std::ranges::any_of(problem.model.spellings, [&](const Spelling& spelling) {
-    return spelling.situation == expectation.situation && is(answer, spelling.answer);
-  });
+  return spelled(problem, expectation.situation, answer);
 }
 
 Cause departure(const Problem& problem, const Expectation& expectation, const Answer& answer) {

@@ -140,6 +140,16 @@ TEST(Frames, SubtractionLosesWhatTheLargeRowHid) {
   EXPECT_EQ(cause(A::sum, {4, 5}, 1e6, {.history = &history}), Cause::outside_bound);
 }
 
+TEST(Frames, AnEmptyFrameShowsTheResidueIfTheSumOfNothingIsZero) {
+  const Moments history = moments_of({1e17, 1});
+  const std::array zero{Spelling{Situation::no_rows, Special::zero}};
+  EXPECT_EQ(cause(A::sum, {}, -1.0, {.history = &history}), Cause::number_for_null);
+  const Model total{.history = &history, .spellings = zero};
+  EXPECT_EQ(cause(A::sum, {}, 0.0, total), Cause::equal);
+  EXPECT_EQ(cause(A::sum, {}, -1.0, total), Cause::past_boundary);
+  EXPECT_EQ(cause(A::sum, {}, 1e6, total), Cause::outside_bound);
+}
+
 TEST(Frames, AnInfinityMustLeaveWithItsRow) {
   const Moments history = moments_of({inf, 1, 2});
   EXPECT_EQ(cause(A::sum, {1, 2}, not_a_number, {.history = &history}), Cause::stale_non_finite);
