@@ -43,6 +43,7 @@ std::vector<Result> Specimen::rigorously(const engine::Function& function,
                                          std::span<const Probe> probes,
                                          std::span<const Result> results, engine::Path path) const {
   std::vector<Result> again;
+  again.reserve(results.size());
   for (std::size_t i = 0; i < results.size(); ++i) {
     again.push_back(rejudge(profile(), path, function, probes[i], results[i], Rule::rigorous));
   }
