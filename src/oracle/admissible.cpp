@@ -46,6 +46,7 @@ class Finaliser {
       // The regression aggregates share one state, which can overflow in its other parts.
       comoment(side_x, side_y);
     }
+    set_.may_refuse = traits.linear() && integer_sum_can_overflow(side);
     deliver();
     return set_;
   }
@@ -71,6 +72,14 @@ class Finaliser {
     const bool one_answer = problem_.algorithm == Algorithm::exact && model.input_roundings == 0 &&
                             model.offset == 0 && model.accumulator == Precision::binary64;
     return one_answer && std::isfinite(nearest) ? Interval{nearest, nearest} : bounded;
+  }
+
+  [[nodiscard]] bool integer_sum_can_overflow(Side side) const {
+    const exact::ColumnSummary& column = problem_.seen().*side;
+    const bool counted_in_units =
+        column.grain >= 0 || column.grain == exact::ColumnSummary::no_grain;
+    return problem_.algorithm == Algorithm::exact && counted_in_units &&
+           column.abs_sum + std::abs(column.sum) >= 0x1p64L;
   }
 
   Interval variance(Side side) {
@@ -143,7 +152,7 @@ bool Admissible::holds(const Answer& answer, const Arithmetic& result) const {
     return true;
   }
   if (answer.kind != Answer::Kind::number) {
-    return overflows() || negative_root;
+    return overflows() || negative_root || (may_refuse && answer.kind == Answer::Kind::error);
   }
   if (std::isnan(answer.value)) {
     return (overflows_up && overflows_down) || negative_root;

@@ -16,6 +16,8 @@ struct Admissible {
   bool non_negative = false;
   /// An overflow can be clamped to zero.
   bool clamps = false;
+  /// An integer accumulator can overflow, which excuses an error but no wrong number.
+  bool may_refuse = false;
   bool overflows_up = false;
   bool overflows_down = false;
 

@@ -150,6 +150,9 @@ Cause departure(const Problem& problem, const Expectation& expectation, const An
   if (expectation.situation == Situation::non_finite) {
     return departure_from_non_finite(problem, *expectation.due, answer);
   }
+  if (problem.non_finite(problem.rows) > 0 && shortcut_for_constant_y(problem, answer)) {
+    return Cause::non_finite_input;
+  }
   return departure_from_null(problem, expectation.situation, answer);
 }
 

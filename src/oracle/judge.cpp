@@ -85,6 +85,9 @@ Cause standing(const Problem& problem, const Admissible& set, const Truth& truth
   if (set.overflows() && (set.anything || !is_finite(answer) || !set.finite.holds(answer.value))) {
     return Cause::overflow;
   }
+  if (set.may_refuse && answer.kind == Answer::Kind::error) {
+    return Cause::overflow;
+  }
   if (set.zero_divisor) {
     return Cause::zero_divisor;
   }

@@ -124,6 +124,12 @@ TEST(Verdicts, OnlyTheColumnThatMattersCarriesItsNaN) {
   EXPECT_EQ(judge(A::regr_avgy, moments, 1.0).cause, Cause::lost_non_finite);
 }
 
+TEST(Verdicts, R2MayTestForAConstantYBeforeItMeetsANaN) {
+  EXPECT_EQ(judge(A::regr_r2, moments_of({0}, {inf}), 1.0).cause, Cause::non_finite_input);
+  EXPECT_EQ(judge(A::regr_r2, moments_of({0}, {1}), 1.0).cause, Cause::number_for_null);
+  EXPECT_EQ(judge(A::regr_r2, moments_of({0, 1}, {inf, 1}), 1.0).cause, Cause::lost_non_finite);
+}
+
 TEST(Verdicts, OnlyRawSumsCanGoNegative) {
   const Column x(7, 0.1);
   EXPECT_EQ(cause(A::var_pop, x, -1e-40), Cause::negative);
@@ -164,6 +170,17 @@ TEST(Decimals, SumsAreExactBeyondADouble) {
             Verdict::anomaly);
   EXPECT_EQ(judge(A::sum, decimals({10, 20}, 2), Answer::decimal("0.30"), exact).cause,
             Cause::equal);
+}
+
+TEST(Decimals, AnIntegerSumMayRefuseToOverflowButNotWrap) {
+  const Model exact{.algorithm = Algorithm::exact};
+  const Moments large = decimals({INT64_MAX, 1}, 0);
+  const Answer refusal = Answer::error("integer overflow");
+  EXPECT_EQ(judge(A::sum, large, refusal, exact).cause, Cause::overflow);
+  EXPECT_EQ(judge(A::sum, large, Answer::decimal("-9223372036854775808"), exact).cause,
+            Cause::wrapped_integer);
+  EXPECT_EQ(judge(A::sum, decimals({INT64_MAX - 1, 1}, 0), refusal, exact).cause,
+            Cause::needless_special);
 }
 
 TEST(Decimals, AnAverageIsJudgedAtTheResultsScale) {
