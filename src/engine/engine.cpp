@@ -83,18 +83,24 @@ Engine::Engine(Engine&& other) noexcept = default;
 Engine& Engine::operator=(Engine&& other) noexcept = default;
 Engine::~Engine() = default;
 
-/// Throws QueryError if the engine refuses the rows.
-LoadedTable Engine::fill(const Batch& rows, const std::string& table_name) {
+TableStatements Engine::table_statements(const Batch& rows, const std::string& sql_name) const {
   const Dialect& sql = profile_.definition().sql;
   const bool temporary = session_->users_own();
+  const StringMap values = {{"table", sql_name}, {"columns", column_list(rows, profile_)}};
+  return {expand(temporary ? sql.create_temporary : sql.create, values),
+          expand(temporary ? sql.drop_temporary : sql.drop, values)};
+}
+
+/// Throws QueryError if the engine refuses the rows.
+LoadedTable Engine::fill(const Batch& rows, const std::string& table_name) {
   LoadedTable table;
   table.sql_name_ = profile_.quote(table_name);
-  const StringMap values = {{"table", table.sql_name_}, {"columns", column_list(rows, profile_)}};
-  if (const std::string& create = temporary ? sql.create_temporary : sql.create; !create.empty()) {
-    session_->execute({expand(create, values)});
+  const TableStatements statements = table_statements(rows, table.sql_name_);
+  if (!statements.create.empty()) {
+    session_->execute({statements.create});
   }
   // Only now is the table known to be ours.
-  table.drop_ = {session_.get(), {expand(temporary ? sql.drop_temporary : sql.drop, values)}};
+  table.drop_ = {session_.get(), {statements.drop}};
   session_->insert({table_name, table.sql_name_}, rows);
   table.transport_ = compare(rows, query("SELECT * FROM " + table.sql_name_));
   return table;

@@ -124,6 +124,11 @@ class LoadedTable {
   std::unique_ptr<Session, Drop> drop_;
 };
 
+struct TableStatements {
+  std::string create;  ///< Empty if the wire's insert makes the table.
+  std::string drop;
+};
+
 struct Options {
   /// How long the engine may stay silent.
   std::chrono::seconds timeout{300};
@@ -149,6 +154,10 @@ class Engine {
   /// Loads rows into a new table, reads them back and compares them bit for bit.
   /// The table gets a unique name unless `table_name` gives one.
   LoadedTable load(const table::Batch& rows, const std::string& table_name = {});
+
+  /// How `load` makes and removes a table for such rows.
+  [[nodiscard]] TableStatements table_statements(const table::Batch& rows,
+                                                 const std::string& sql_name) const;
 
   /// Streams the rows. The sink gets at least one batch if the statement has result columns, and
   /// must not use this engine. Dates and timestamps come as binary64 seconds since 1970.

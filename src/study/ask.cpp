@@ -26,40 +26,19 @@ class Asker {
     // Engines limit the columns of a result.
     constexpr std::size_t most_calls = 200;
     for (std::size_t first = 0; first < calls_.size(); first += most_calls) {
-      narrow_down({first, std::min(calls_.size(), first + most_calls)}, {0, groups_});
+      narrow_down(
+          {first, std::min(calls_.size(), first + most_calls)}, {0, groups_},
+          [&](Span calls, Span groups) {
+            record(engine_.query(statement(calls, groups)), calls, groups);
+          },
+          [&](std::size_t call, std::size_t group, const std::string& message) {
+            answers_[call][group] = Answer::error(message);
+          });
     }
     return std::move(answers_);
   }
 
  private:
-  struct Span {
-    std::size_t first;
-    std::size_t end;
-
-    [[nodiscard]] std::size_t size() const { return end - first; }
-    [[nodiscard]] Span lower() const { return {first, first + size() / 2}; }
-    [[nodiscard]] Span upper() const { return {first + size() / 2, end}; }
-  };
-
-  void narrow_down(Span calls, Span groups) {
-    try {
-      record(engine_.query(statement(calls, groups)), calls, groups);
-    } catch (const engine::QueryError& error) {
-      if (!is_arithmetic_error(error.what())) {
-        throw engine::EngineFailure(error.what());
-      }
-      if (calls.size() > 1) {
-        narrow_down(calls.lower(), groups);
-        narrow_down(calls.upper(), groups);
-      } else if (groups.size() > 1) {
-        narrow_down(calls, groups.lower());
-        narrow_down(calls, groups.upper());
-      } else {
-        answers_[calls.first][groups.first] = Answer::error(error.what());
-      }
-    }
-  }
-
   [[nodiscard]] std::string statement(Span calls, Span groups) const {
     // Some engines refuse a result with two columns of the same name.
     std::vector<std::string> columns;
@@ -116,6 +95,26 @@ class Asker {
 std::vector<std::vector<Answer>> ask(engine::Engine& engine, const engine::LoadedTable& table,
                                      std::span<const std::string> calls, std::size_t groups) {
   return Asker(engine, table, calls, groups).run();
+}
+
+void narrow_down(Span calls, Span groups, const Attempt& attempt, const Blame& blame,
+                 bool any_error) {
+  try {
+    attempt(calls, groups);
+  } catch (const engine::QueryError& error) {
+    if (!any_error && !is_arithmetic_error(error.what())) {
+      throw engine::EngineFailure(error.what());
+    }
+    if (calls.size() > 1) {
+      narrow_down(calls.lower(), groups, attempt, blame, any_error);
+      narrow_down(calls.upper(), groups, attempt, blame, any_error);
+    } else if (groups.size() > 1) {
+      narrow_down(calls, groups.lower(), attempt, blame, any_error);
+      narrow_down(calls, groups.upper(), attempt, blame, any_error);
+    } else {
+      blame(calls.first, groups.first, error.what());
+    }
+  }
 }
 
 bool is_arithmetic_error(const std::string& message) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <span>
 #include <string>
 #include <vector>
@@ -19,6 +20,24 @@ inline constexpr const char* group_column = "g";
 /// of just the calls and groups that raise it; any other error is an EngineFailure.
 std::vector<std::vector<Answer>> ask(engine::Engine& engine, const engine::LoadedTable& table,
                                      std::span<const std::string> calls, std::size_t groups = 0);
+
+/// The calls or groups [first, end).
+struct Span {
+  std::size_t first;
+  std::size_t end;
+
+  [[nodiscard]] std::size_t size() const { return end - first; }
+  [[nodiscard]] Span lower() const { return {first, first + size() / 2}; }
+  [[nodiscard]] Span upper() const { return {first + size() / 2, end}; }
+};
+
+using Attempt = std::function<void(Span calls, Span groups)>;
+using Blame = std::function<void(std::size_t call, std::size_t group, const std::string& message)>;
+
+/// One error fails a whole query. This attempts halves until each is pinned on one call and group.
+/// An error that is not arithmetic is an EngineFailure, unless `any_error` is set.
+void narrow_down(Span calls, Span groups, const Attempt& attempt, const Blame& blame,
+                 bool any_error = false);
 
 /// Whether an engine's error message speaks of the numbers, rather than of the query or the
 /// machine.
