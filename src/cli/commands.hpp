@@ -10,6 +10,10 @@ void add_check(Command& program);
 
 void add_judge(Command& program);
 
+void add_hunt(Command& program);
+
+void add_power(Command& program);
+
 void add_engines(Command& program);
 
 void add_fingerprint(Command& program);

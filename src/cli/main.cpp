@@ -6,6 +6,8 @@ int main(int argc, char** argv) {
     add_check(program);
     add_judge(program);
     add_audit(program);
+    add_hunt(program);
+    add_power(program);
     add_engines(program);
     add_fingerprint(program);
     add_reproduce(program);

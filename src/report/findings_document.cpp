@@ -1,0 +1,250 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <sstream>
+
+#include "oracle/wording.hpp"
+#include "report/failures.hpp"
+#include "report/findings.hpp"
+#include "study/hunt/case_file.hpp"
+
+namespace aggoracle::report {
+namespace {
+
+using oracle::answer_text;
+using oracle::counted;
+using oracle::full;
+using study::hunt::Finding;
+using study::hunt::Grade;
+using study::hunt::Sighting;
+
+constexpr std::size_t most_rows_shown = 12;
+
+Cell grade_cell(const Sighting& sighting) {
+  const Grade grade = sighting.signature.grade;
+  return {fmt::format("{}{}", name(grade), sighting.result.known() ? " (known)" : ""),
+          grade == Grade::symptom ? Tone::warning : Tone::bad};
+}
+
+std::string engine_text(const Sighting& sighting) {
+  return fmt::format("{} {}", sighting.series.engine, sighting.series.engine_version);
+}
+
+std::string exact_text(const Sighting& sighting) {
+  const Judgement& judgement = sighting.result.judgement;
+  return judgement.verdict == Verdict::voided ? "-" : full(judgement.exact);
+}
+
+std::string column_text(const table::Column& column) {
+  std::vector<std::string> cells;
+  for (std::size_t row = 0; row < std::min(column.size(), most_rows_shown); ++row) {
+    cells.push_back(study::hunt::cell_text(column, row));
+  }
+  return fmt::format("{{{}{}}}", fmt::join(cells, ", "),
+                     cells.size() < column.size() ? ", ... " + counted(column.size(), "row") : "");
+}
+
+template <typename Items>
+std::string names_of(const Items& items) {
+  using study::hunt::name;
+  std::vector<std::string_view> names(items.size());
+  std::ranges::transform(items, names.begin(), [](auto item) { return name(item); });
+  return fmt::format("{}", fmt::join(names, ", "));
+}
+
+std::string input_text(const Finding& finding) {
+  const study::hunt::Trial& trial = finding.witness.trial;
+  const Sighting& sighting = finding.witness.sighting;
+  const study::hunt::Case& rows = trial.cases[sighting.index];
+  std::string text =
+      fmt::format("{} x = {}", study::hunt::name(trial.type().kind), column_text(rows.x));
+  text += finding.paired() ? ", y = " + column_text(rows.y) : "";
+  text += trial.cases.size() > 1 ? ", among " + counted(trial.cases.size(), "case") : "";
+  text += trial.query.grouped ? ", as a group" : "";
+  text += trial.query.parallel ? ", in a parallel plan" : "";
+  text += trial.query.filter != study::hunt::Filter::none ? ", under a filter" : "";
+  if (trial.query.frame && finding.grade() != Grade::crash) {
+    const study::Extent frame = trial.query.frame->at(sighting.row, rows.rows());
+    text += frame.begin >= frame.end ? fmt::format("; the empty frame of row {}", sighting.row + 1)
+                                     : fmt::format("; the frame of row {}, which is rows {} to {}",
+                                                   sighting.row + 1, frame.begin + 1, frame.end);
+  }
+  return text;
+}
+
+std::string answer_line(const Sighting& sighting) {
+  const study::Result& result = sighting.result;
+  const bool failed = result.observed.kind == Answer::Kind::error;
+  std::string text = fmt::format("{} gives {}. The exact value is {}", sighting.series.expression,
+                                 failed ? fmt::format("the error \"{:.200}\"", result.observed.text)
+                                        : answer_text(result.observed),
+                                 exact_text(sighting));
+  if (const auto& interval = result.judgement.interval) {
+    text +=
+        fmt::format(", and the interval is [{}, {}]", full(interval->low), full(interval->high));
+  }
+  return text + '.';
+}
+
+std::string why_text(const Sighting& sighting) {
+  const Explanation explanation = study::explain(sighting.series, sighting.result);
+  if (sighting.signature.grade != Grade::symptom) {
+    return explanation.reason;
+  }
+  return fmt::format("The engine's algorithm can give this answer, but it shows {}.",
+                     sighting.cause == study::hunt::unstable
+                         ? "no right digit where the textbook algorithm is sure of three"
+                         : explanation.symptom);
+}
+
+void add_finding(Document& document, const Finding& finding) {
+  const Sighting& sighting = finding.witness.sighting;
+  const auto add = [&](const char* lead, std::string text) {
+    document.add(Paragraph{std::move(text), lead, Tone::plain, true});
+  };
+  document.add(Heading{fmt::format("{}: {}", finding.name, grade_cell(sighting).text)});
+  add("Input:", input_text(finding));
+  if (finding.grade() != Grade::crash) {
+    add("Answer:", answer_line(sighting));
+  }
+  add("Why:", why_text(sighting));
+  add("Seen:",
+      fmt::format("{} in {}; on the paths {}; with the types {}.", counted(finding.count, "time"),
+                  finding.functions.empty() ? "queries"
+                                            : fmt::format("{}", fmt::join(finding.functions, ", ")),
+                  names_of(finding.paths), names_of(finding.types)));
+  if (!finding.replayed) {
+    add("Not replayed:", "It did not show again, so it has no reproducer.");
+  } else if (!finding.script) {
+    add("No script:", "It shows again on loaded rows, but not on rows written as SQL.");
+  }
+}
+
+Table findings_table(const std::vector<Finding>& findings) {
+  Table table{.header = {"engine", "finding", "function", "cause", "rows", "answer", "exact"}};
+  for (const Finding& finding : findings) {
+    const Sighting& sighting = finding.witness.sighting;
+    table.rows.push_back({engine_text(sighting), grade_cell(sighting),
+                          finding.witness.functions.front(), sighting.cause,
+                          counted(finding.witness.trial.rows(), ""),
+                          answer_text(sighting.result.observed), exact_text(sighting)});
+  }
+  return table;
+}
+
+Table efforts_table(const std::vector<study::hunt::Effort>& efforts) {
+  Table table{.header = {"engine", "cases", "skipped", "verdicts", "indeterminate", "anomalies",
+                         "verdicts/s"}};
+  for (const study::hunt::Effort& effort : efforts) {
+    const auto of = [&](Verdict verdict) {
+      return counted(effort.by_verdict.at(static_cast<std::size_t>(verdict)), "");
+    };
+    const double rate = static_cast<double>(effort.verdicts()) / std::max(effort.seconds, 1e-6);
+    table.rows.push_back({fmt::format("{} {}", effort.engine, effort.engine_version),
+                          counted(effort.cases, ""), counted(effort.skipped, ""),
+                          counted(effort.verdicts(), ""), of(Verdict::indeterminate),
+                          of(Verdict::anomaly), counted(static_cast<std::uint64_t>(rate), "")});
+  }
+  return table;
+}
+
+Paragraph summary(const study::hunt::Hunt& hunt) {
+  const auto symptoms = std::ranges::count(hunt.findings, Grade::symptom, &Finding::grade);
+  const auto known = std::ranges::count_if(hunt.findings, &Finding::known);
+  const auto fresh = std::ssize(hunt.findings) - symptoms - known;
+  return {.text = fmt::format("Seed {} found {} that no profile lists, {} and {}.", hunt.seed,
+                              counted(fresh, "fault"), counted(known, "known defect"),
+                              counted(symptoms, "milder symptom")),
+          .tone = fresh > 0 ? Tone::bad : Tone::plain};
+}
+
+/// The explanation, with `mark` in front of each line.
+std::string commented(const std::string& explanation, std::string_view mark) {
+  std::string text;
+  std::istringstream lines(explanation);
+  for (std::string line; std::getline(lines, line);) {
+    text += fmt::format("{} {}\n", mark, line);
+  }
+  return text + '\n';
+}
+
+}  // namespace
+
+Document document(const study::hunt::Hunt& hunt, const std::string& folder) {
+  Document document{.title = "Hunt"};
+  if (!hunt.efforts.empty()) {
+    document.add(summary(hunt));
+    if (!hunt.findings.empty()) {
+      document.add(findings_table(hunt.findings));
+    }
+    document.add(efforts_table(hunt.efforts));
+  }
+  for (const Finding& finding : hunt.findings) {
+    add_finding(document, finding);
+  }
+  if (std::ranges::any_of(hunt.findings, &Finding::replayed)) {
+    document.add(Paragraph{
+        folder.empty()
+            ? "Add --out DIR to get each finding as a SQL script and a test."
+            : fmt::format("The reproducers are in {}. To run one on other versions, "
+                          "give its .toml file to --replay, with each version's --engine.",
+                          folder)});
+  }
+  add_failures(document, hunt.failures, hunt.notes);
+  return document;
+}
+
+Document document(const study::hunt::Replays& replays) {
+  Document document{.title = "Replay"};
+  for (const study::hunt::Replay& replay : replays.replays) {
+    Table table{.header = {"engine", "verdict", "cause", "answer", "exact", ""}};
+    for (const study::hunt::Rerun& rerun : replay.reruns) {
+      const Sighting& sighting = rerun.sighting;
+      const Verdict verdict = sighting.result.judgement.verdict;
+      const bool ran = rerun.ran();
+      table.rows.push_back(
+          {engine_text(sighting),
+           rerun.grade ? grade_cell(sighting) : Cell(std::string(name(verdict)), tone_of(verdict)),
+           sighting.cause, ran ? answer_text(sighting.result.observed) : "-", exact_text(sighting),
+           rerun.changed ? "<- changes here"
+           : ran         ? ""
+                         : sighting.result.remark});
+    }
+    document.add(Heading{replay.file});
+    document.add(std::move(table));
+  }
+  add_failures(document, replays.failures, {});
+  return document;
+}
+
+std::vector<File> reproducer_files(const Finding& finding) {
+  const study::hunt::Witness& witness = finding.witness;
+  Document page;
+  add_finding(page, finding);
+  std::ostringstream out;
+  write_text(out, page, false);
+  const std::string explanation = out.str();
+
+  std::vector<File> files{
+      {finding.name + ".txt", explanation},
+      {finding.name + ".toml",
+       study::hunt::case_text({witness.sighting.series.engine, witness.functions, witness.trial},
+                              finding.paired())}};
+  if (!finding.script) {
+    return files;
+  }
+  std::string sql = commented(explanation, "--");
+  std::string test = commented(explanation, "#");
+  for (const std::string& statement : finding.script->setup) {
+    sql += statement + ";\n";
+    test += fmt::format("statement ok\n{}\n\n", statement);
+  }
+  files.push_back({finding.name + ".sql", sql + finding.script->query + ";\n"});
+  if (!finding.script->check.empty()) {
+    files.push_back({finding.name + ".slt",
+                     fmt::format("{}query I\n{}\n----\n1\n", test, finding.script->check)});
+  }
+  return files;
+}
+
+}  // namespace aggoracle::report
