@@ -74,5 +74,22 @@ int apparent_digits(double printed) {
   return std::max(form.digits, std::min(form.exponent + 1, 6));
 }
 
+bool is(const Answer& answer, Special special) {
+  const bool number = answer.kind == Answer::Kind::number;
+  switch (special) {
+    case Special::null:
+      return answer.kind == Answer::Kind::null;
+    case Special::error:
+      return answer.kind == Answer::Kind::error;
+    case Special::nan:
+      return number && std::isnan(answer.value);
+    case Special::infinity:
+      return number && std::isinf(answer.value);
+    case Special::zero:
+      return number && answer.value == 0;
+  }
+  return false;
+}
+
 }  // namespace oracle
 }  // namespace aggoracle

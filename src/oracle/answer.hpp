@@ -21,4 +21,7 @@ Real printing_error(double printed, int digits);
 /// The significant digits that a number appears to have been printed with.
 int apparent_digits(double printed);
 
+/// Whether the answer is that special one. An infinity may have either sign.
+bool is(const Answer& answer, Special special);
+
 }  // namespace aggoracle::oracle

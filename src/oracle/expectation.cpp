@@ -21,23 +21,6 @@ double due_over_non_finite(const Problem& problem) {
   return std::numeric_limits<double>::quiet_NaN();
 }
 
-bool is(const Answer& answer, Special special) {
-  const bool number = answer.kind == Answer::Kind::number;
-  switch (special) {
-    case Special::null:
-      return answer.kind == Answer::Kind::null;
-    case Special::error:
-      return answer.kind == Answer::Kind::error;
-    case Special::nan:
-      return number && std::isnan(answer.value);
-    case Special::infinity:
-      return number && std::isinf(answer.value);
-    case Special::zero:
-      return number && answer.value == 0;
-  }
-  return false;
-}
-
 bool spelled(const Problem& problem, Situation situation, const Answer& answer) {
   return std::ranges::any_of(problem.model.spellings, [&](const Spelling& spelling) {
     return spelling.situation == situation && is(answer, spelling.answer);

@@ -47,6 +47,9 @@ struct Defect {
   std::vector<Cause> causes;
   std::optional<Algorithm> admissible_under;
   std::string error_contains;
+  std::vector<Special> answers;
+  std::string rows;  ///< A range, written as for versions, of the rows that count.
+  std::optional<double> off_by_at_most;
   std::string description;
 };
 

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "engine/profile/catalog.hpp"
 #include "engine/profile/version.hpp"
+#include "oracle/answer.hpp"
 #include "oracle/wording.hpp"
 
 namespace aggoracle::engine {
@@ -72,6 +74,18 @@ bool admissible(Algorithm algorithm, Aggregate aggregate, const Moments& moments
   model.rule = Rule::rigorous;
   return computes(algorithm, aggregate) &&
          judge(aggregate, moments, answer, model).verdict != Verdict::anomaly;
+}
+
+/// Whether the defect can show as this answer.
+bool shows_as(const Defect& defect, const Answer& answer, const Judgement& judgement) {
+  const auto is_answer = [&](Special special) { return oracle::is(answer, special); };
+  const bool near = !defect.off_by_at_most ||
+                    (judgement.exact && answer.kind == Answer::Kind::number &&
+                     std::abs(answer.value - *judgement.exact) <= *defect.off_by_at_most);
+  return std::ranges::count(defect.causes, judgement.cause) > 0 && near &&
+         answer.text.find(defect.error_contains) != std::string::npos &&
+         (defect.answers.empty() || std::ranges::any_of(defect.answers, is_answer)) &&
+         in_range(std::to_string(judgement.n), defect.rows);
 }
 
 }  // namespace
@@ -148,8 +162,7 @@ std::optional<std::string> Profile::known_defect(const Function& function, Path 
   }
   for (const Defect& defect : definition_->defects) {
     if (defect.selector.matches(function.name, version_, path, function.input) &&
-        std::ranges::count(defect.causes, judgement.cause) > 0 &&
-        answer.text.find(defect.error_contains) != std::string::npos &&
+        shows_as(defect, answer, judgement) &&
         (!defect.admissible_under ||
          admissible(*defect.admissible_under, function.aggregate, moments, answer, model))) {
       return defect.description;

@@ -222,6 +222,14 @@ Defect read_defect(Section& section, const Definition& definition) {
   section.list("causes", defect.causes, parse_cause);
   section.parsed("admissible_under", defect.admissible_under, parse_algorithm);
   section.text("error_contains", defect.error_contains);
+  section.list("answers", defect.answers, parse_special);
+  section.parsed("rows", defect.rows, parse_range);
+  section.visit("off_by_at_most", [&](const toml::node& node) {
+    defect.off_by_at_most = node.value<double>();
+    if (!(defect.off_by_at_most > 0)) {
+      throw InputError("expected a positive number");
+    }
+  });
   section.text("description", defect.description);
   return defect;
 }
