@@ -189,7 +189,7 @@ class Hunter {
       }
       const std::string& first = subject_.refusals().begin()->second;
       hunt_.notes.push_back(fmt::format(
-          "{} has no {} in some kinds of query, which were left out. Its first error: {:.160}",
+          "Some kinds of query were left out, as {} refuses them for {}. For example: {:.160}",
           label, fmt::join(names, ", "), first.substr(0, first.find('\n'))));
     }
   }

@@ -19,10 +19,13 @@ class Shrinker {
     }
     isolate_function();
     // One step can make room for another, as fewer rows do for a narrower frame.
-    for (bool progress = best_.trial.cases.size() == 1; progress;) {
-      progress = simplify_query();
-      progress = remove_rows() || progress;
-      progress = simplify_values() || progress;
+    for (bool progress = true; progress;) {
+      progress = repeat([&] { return remove_cases(); });
+      progress = simplify_query() || progress;
+      for (focus_ = 0; focus_ < best_.trial.cases.size() && !spent(); ++focus_) {
+        progress = remove_rows() || progress;
+        progress = simplify_values() || progress;
+      }
     }
     return std::move(best_);
   }
@@ -34,7 +37,7 @@ class Shrinker {
 
   [[nodiscard]] bool spent() const { return runs_ >= most_runs || Clock::now() >= deadline_; }
   [[nodiscard]] bool is_crash() const { return best_.sighting.signature.grade == Grade::crash; }
-  [[nodiscard]] const Case& current() const { return best_.trial.cases.front(); }
+  [[nodiscard]] const Case& current() const { return best_.trial.cases[focus_]; }
 
   [[nodiscard]] std::vector<engine::Function> functions_for(const Query& query) const {
     std::vector<engine::Function> functions = subject_.functions(query, best_.trial.type());
@@ -73,23 +76,36 @@ class Shrinker {
     return !found.empty();
   }
 
-  /// Takes the first of these cases, all of one length, that shows the fault by itself.
+  bool adopt_in_focus(const Case& one) {
+    Trial trial = best_.trial;
+    trial.cases[focus_] = one;
+    return !spent() && adopt(std::move(trial));
+  }
+
+  /// Takes the first of these cases, all of one length, that keeps the fault.
   bool adopt_first(std::vector<Case> cases) {
     const Query query = best_.trial.query;
     std::erase_if(cases, [&](const Case& one) {
       return !subject_.stores(one) || (one.rows() == 0 && (query.grouped || query.frame));
     });
-    const bool screen = !is_crash() && current().rows() <= most_rows_to_screen;
-    const std::size_t step = screen ? 64 : 1;
-    for (std::size_t first = 0; first < cases.size() && !spent(); first += step) {
-      const auto some = std::span(cases).subspan(first, std::min(step, cases.size() - first));
-      Trial together{query, {some.begin(), some.end()}};
-      if (some.size() == 1 && adopt(together)) {
-        return true;
-      }
+    const bool screen = !is_crash() && best_.trial.cases.size() == 1 && cases.size() > 1 &&
+                        current().rows() <= most_rows_to_screen;
+    if (screen && screen_in_batches(cases)) {
+      return true;
+    }
+    // A fault can also depend on where its rows lie in the table, which screening changes.
+    cases.resize(std::min<std::size_t>(cases.size(), screen ? 2 : 16));
+    return std::ranges::any_of(cases, [&](const Case& one) { return adopt_in_focus(one); });
+  }
+
+  /// One query tries many cases, and only those that show the fault are run by themselves.
+  bool screen_in_batches(std::span<const Case> cases) {
+    constexpr std::size_t batch = 64;
+    for (std::size_t first = 0; first < cases.size() && !spent(); first += batch) {
+      const auto some = cases.subspan(first, std::min(batch, cases.size() - first));
       for (const Sighting& sighting :
-           some.size() == 1 ? std::vector<Sighting>() : sightings_in(together)) {
-        if (!spent() && adopt({query, {some[sighting.index]}})) {
+           sightings_in({best_.trial.query, {some.begin(), some.end()}})) {
+        if (adopt_in_focus(some[sighting.index])) {
           return true;
         }
       }
@@ -109,14 +125,22 @@ class Shrinker {
         return false;
       }
     }
-    while (best_.trial.cases.size() > 1 && !spent()) {
-      const std::vector<Case> cases = best_.trial.cases;
-      const auto middle = cases.begin() + static_cast<std::ptrdiff_t>(cases.size() / 2);
-      if (!adopt({query, {cases.begin(), middle}}) && !adopt({query, {middle, cases.end()}})) {
-        break;
+    return true;
+  }
+
+  bool remove_cases() {
+    const std::size_t count = best_.trial.cases.size();
+    for (std::size_t stretch = count / 2; stretch > count / 16; stretch /= 2) {
+      for (std::size_t first = 0; first + stretch <= count && !spent(); first += stretch) {
+        Trial trial = best_.trial;
+        const auto begin = trial.cases.begin() + static_cast<std::ptrdiff_t>(first);
+        trial.cases.erase(begin, begin + static_cast<std::ptrdiff_t>(stretch));
+        if (adopt(std::move(trial))) {
+          return true;
+        }
       }
     }
-    return true;
+    return false;
   }
 
   void isolate_function() {
@@ -133,19 +157,25 @@ class Shrinker {
   bool simplify_query() {
     const auto one_step = [&] {
       return std::ranges::any_of(simpler_queries(best_.trial.query), [&](const Query& query) {
-        return !spent() && adopt({query, best_.trial.cases});
+        const bool fits =
+            query.grouped == best_.trial.query.grouped || best_.trial.cases.size() == 1;
+        return fits && !spent() && adopt({query, best_.trial.cases});
       });
     };
     return repeat(one_step);
   }
 
   bool remove_rows() {
+    if (!best_.trial.query.grouped && best_.trial.cases.size() > 1) {
+      return false;  // Columns side by side must keep one length.
+    }
     // Trying every single row of a long case would take all the runs that there are.
     const auto least = [&] {
       return current().rows() > most_rows_to_screen ? current().rows() / 16 : 1;
     };
     bool progress = false;
-    for (std::size_t stretch = (current().rows() + 1) / 2; stretch >= least(); stretch /= 2) {
+    for (std::size_t stretch = (current().rows() + 1) / 2; stretch >= least() && !spent();
+         stretch /= 2) {
       progress = repeat([&] { return adopt_first(without_rows(current(), stretch)); }) || progress;
     }
     return progress;
@@ -170,6 +200,7 @@ class Shrinker {
   Subject& subject_;
   Witness best_;
   Clock::time_point deadline_;
+  std::size_t focus_ = 0;  ///< The case that is being simplified.
   int runs_ = 0;
 };
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 
+#include "engine/columns.hpp"
 #include "oracle/aggregates.hpp"
 
 namespace aggoracle::study::hunt {
@@ -62,8 +63,12 @@ std::string family_of(const Query& query, const Observation& seen) {
   if (seen.result.judgement.verdict != Verdict::anomaly) {
     return fmt::format("{} {} {}", shape, name(function.algorithm), seen.model.history != nullptr);
   }
-  return fmt::format("{} {} {} {}", shape, name(function.algorithm), query.frame.has_value(),
-                     name(function.input));
+  // The other causes are precise enough to be one fault on every path and type.
+  const Cause cause = seen.result.judgement.cause;
+  const bool vague = cause == Cause::outside_bound || cause == Cause::needless_special ||
+                     cause == Cause::number_for_null;
+  return fmt::format("{} {} {} {}", shape, name(function.algorithm), vague && query.frame,
+                     vague && engine::is_real(function.input));
 }
 
 std::optional<Range> due_range(const Observation& seen, std::string_view cause) {
