@@ -59,7 +59,7 @@ class Observer {
         Result result = judge_answer(engine_.profile(), function, query_.path(), frames.frame(),
                                      answers_[index][call][row], model);
         if (result.observed.kind == Answer::Kind::error) {
-          if (!errors[call] || blame_of(result) < blame_of(*errors[call])) {
+          if (!errors[call] || blame_of(result) <= blame_of(*errors[call])) {
             errors[call] = std::move(result);
           }
           if (row + 1 < rows) {

@@ -207,6 +207,10 @@ class Shrinker {
 }  // namespace
 
 std::optional<Witness> shrink(Subject& subject, Witness witness, Clock::time_point deadline) {
+  if (witness.sighting.signature.grade == Grade::crash) {
+    // Each step starts the engine again, and for a hang waits out the timeout first.
+    deadline = std::min(deadline, Clock::now() + std::chrono::minutes(1));
+  }
   return Shrinker(subject, std::move(witness), deadline).run();
 }
 
