@@ -84,7 +84,8 @@ class Installer {
 
   void unpack(const Strings& files) {
     if (run_.registry == Registry::pip) {
-      call(pip("install") + Strings{"--no-deps", "--target", home() / "site"} + files);
+      call(pip("install") + Strings{"--no-deps", "--no-compile", "--target", home() / "site"} +
+           files);
       return;
     }
     for (const fs::path file : files) {
@@ -158,7 +159,10 @@ Installation fetch(const Run& run, const StringMap& checksums) {
     const std::string name = fs::path(file).filename();
     const auto pinned = checksums.find(name);
     if (pinned == checksums.end()) {
-      result.unpinned.push_back(name);
+      // Debian replaces its packages in place, and apt checks them against a signed list.
+      if (run.registry != Registry::apt) {
+        result.unpinned.push_back(name);
+      }
     } else if (const std::string actual = installer.checksum(file); actual != pinned->second) {
       throw EngineFailure(fmt::format("{} has SHA-256 {}, not the pinned {}; nothing was installed",
                                       name, actual, pinned->second));

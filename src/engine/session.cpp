@@ -53,12 +53,15 @@ Launch bridge_launch(const Run& run, const StringMap& values) {
       write_file(fs::path(values.at("folder")) / file.path, file.text);
     }
   }
-  const bool own_packages = run.registry == Registry::pip;
-  return {.command = expand(run.command, values),
-          .environment = {{"PYTHONPATH", expand("{bridge}:", values) +
-                                             (own_packages ? expand("{home}/site", values)
-                                                           : environment("PYTHONPATH"))},
-                          {"TMPDIR", values.at("folder")}}};
+  const std::string packages =
+      run.registry == Registry::pip ? values.at("home") + "/site" : environment("PYTHONPATH");
+  Launch launch{.command = expand(run.command, values),
+                .environment = {{"PYTHONPATH", values.at("bridge") + ':' + packages},
+                                {"TMPDIR", values.at("folder")}}};
+  for (const auto& [name, value] : run.environment) {
+    launch.environment[name] = expand(value, values);
+  }
+  return launch;
 }
 
 Url run_url(const Run& run, StringMap values) {
@@ -83,6 +86,8 @@ Session::Session(const Spec& spec, const Options& options)
     } else {
       connect(spec, values);
     }
+  } catch (const QueryError& error) {
+    throw EngineFailure(error.what());
   } catch (const fs::filesystem_error& error) {
     throw EngineFailure(error.what());
   }
@@ -99,20 +104,16 @@ void Session::connect(const Spec& spec, const StringMap& values) {
     endpoint.url.path = fs::absolute(endpoint.url.path);
   }
   const auto open = [&] { return open_wire(run_.wire, endpoint); };
-  try {
-    if (run_.wire == Wire::bridge) {
-      connection_ = open_bridge(folder_, bridge_launch(run_, values), options_.timeout);
-    } else {
-      connection_ = options_.isolated ? open_isolated(folder_, open, options_.timeout) : open();
-    }
-    banner_ = connection_->version();
-    if (banner_.empty()) {
-      connection_->query(sql.version, [&](const table::Batch& batch) {
-        banner_ += batch.rows() > 0 ? batch.columns.front().text(0) : "";
-      });
-    }
-  } catch (const QueryError& error) {
-    throw EngineFailure(error.what());
+  if (run_.wire == Wire::bridge) {
+    connection_ = open_bridge(folder_, bridge_launch(run_, values), options_.timeout);
+  } else {
+    connection_ = options_.isolated ? open_isolated(folder_, open, options_.timeout) : open();
+  }
+  banner_ = connection_->version();
+  if (banner_.empty()) {
+    connection_->query(sql.version, [&](const table::Batch& batch) {
+      banner_ += batch.rows() > 0 ? batch.columns.front().text(0) : "";
+    });
   }
 }
 

@@ -80,45 +80,70 @@ class Conformance : public ::testing::TestWithParam<std::string> {
     }
   }
 
+  /// Each function's answers, or its one error. One query holds them all if none raises an error.
+  static std::vector<std::vector<Answer>> ask(std::span<const Function> functions,
+                                              const std::string& over, const std::string& rest) {
+    Strings calls;
+    for (const Function& function : functions) {
+      calls.push_back(fmt::format("{}{} AS a{}", function.call("x", "y"), over, calls.size()));
+    }
+    std::vector<std::vector<Answer>> answers;
+    try {
+      const Batch result = engine().query(fmt::format("SELECT {}{}", fmt::join(calls, ", "), rest));
+      for (const Column& column : std::span(result.columns).first(functions.size())) {
+        answers.emplace_back();
+        for (std::size_t row = 0; row < column.size(); ++row) {
+          answers.back().push_back(answer_at(column, row));
+        }
+      }
+    } catch (const QueryError& error) {
+      for (const Function& function : functions) {
+        answers.push_back(functions.size() == 1 ? std::vector{Answer::error(error.what())}
+                                                : ask({&function, 1}, over, rest).front());
+      }
+    }
+    return answers;
+  }
+
   /// Runs every function that the profile lists, and allows no anomaly that it does not.
   static void expect_admissible(const Batch& rows, Path path) {
     const LoadedTable table = engine().load(rows);
     ASSERT_EQ(table.transport()[1].failure + table.transport()[2].failure, "");
-    const auto moments = moments_of(rows, path == Path::grouped);
-    for (const Function& function : profile().functions(path, rows.columns[1].type)) {
-      SCOPED_TRACE(fmt::format("{}, {}, input kind {}", function.name, name(path),
-                               static_cast<int>(function.input)));
-      const std::string call = function.call(profile().quote("x"), profile().quote("y"));
-      try {
-        const Batch result = engine().query(fmt::format(
-            fmt::runtime(path == Path::grouped ? "SELECT {} AS answer, g FROM {} GROUP BY g"
-                                               : "SELECT {} AS answer FROM {}"),
-            call, table.sql_name()));
-        ASSERT_EQ(result.rows(), moments.size());
-        for (std::size_t row = 0; row < result.rows(); ++row) {
-          const auto group = path == Path::grouped ? result.columns[1].units[row] : 0;
-          const Moments& state =
-              moments[static_cast<std::size_t>(group)][arity(function.aggregate) - 1];
-          if (!admissible(function, path, state, answer_at(result.columns[0], row))) {
-            break;
-          }
-        }
-      } catch (const QueryError& error) {
-        ADD_FAILURE() << error.what();
+    const bool grouped = path == Path::grouped;
+    const auto moments = moments_of(rows, grouped);
+    const std::vector<Function> functions = profile().functions(path, rows.columns[1].type);
+    const auto answers = ask(functions, "",
+                             grouped ? ", g FROM " + table.sql_name() + " GROUP BY g ORDER BY g"
+                                     : " FROM " + table.sql_name());
+    for (std::size_t i = 0; i < functions.size(); ++i) {
+      const int side = arity(functions[i].aggregate) - 1;
+      const bool raised = !answers[i].empty() && answers[i][0].kind == Answer::Kind::error;
+      ASSERT_EQ(answers[i].size(), raised ? 1 : moments.size()) << functions[i].name;
+      // One group that calls for the error accounts for it.
+      Strings complaints;
+      for (std::size_t group = 0; group < moments.size(); ++group) {
+        complaints.push_back(
+            complaint(functions[i], path, moments[group][side], answers[i][raised ? 0 : group]));
       }
+      EXPECT_EQ(raised ? std::ranges::min(complaints) : std::ranges::max(complaints), "");
     }
   }
 
-  static bool admissible(const Function& function, Path path, const Moments& moments,
-                         const Answer& answer, const Moments* history = nullptr) {
+  /// Empty unless the answer is an anomaly that the profile does not list.
+  static std::string complaint(const Function& function, Path path, const Moments& moments,
+                               const Answer& answer, const Moments* history = nullptr) {
     Model model = function.model(Rule::rigorous);
     model.history = history;
     const Judgement judgement = judge(function.aggregate, moments, answer, model);
-    const bool fine = judgement.verdict != Verdict::anomaly ||
-                      profile().known_defect(function, path, moments, answer, model, judgement);
-    EXPECT_TRUE(fine) << name(judgement.cause) << " on " << judgement.n << " rows: got "
-                      << oracle::answer_text(answer) << " for " << oracle::full(judgement.exact);
-    return fine;
+    if (judgement.verdict != Verdict::anomaly ||
+        profile().known_defect(function, path, moments, answer, model, judgement)) {
+      return {};
+    }
+    return fmt::format("{}, {}, input kind {}, {} rows: {}: got {} {} for {}", function.name,
+                       name(path), static_cast<int>(function.input), judgement.n,
+                       name(judgement.cause), oracle::answer_text(answer),
+                       answer.kind == Answer::Kind::error ? answer.text : "",
+                       oracle::full(judgement.exact));
   }
 };
 
@@ -263,28 +288,27 @@ TEST_P(Conformance, SlidesAWindow) {
   rows.columns[1].reals[3] = 1e12;
   const LoadedTable table = engine().load(rows);
   const auto each_row = moments_of(rows, true);
-  for (const Function& function : profile().functions(Path::window)) {
-    SCOPED_TRACE(function.name);
-    const Batch result =
-        engine().query(fmt::format("SELECT {} OVER (ORDER BY g ROWS BETWEEN {} PRECEDING AND "
-                                   "CURRENT ROW) AS answer, g FROM {} "
-                                   "ORDER BY g",
-                                   function.call("x", "y"), frame - 1, table.sql_name()));
-    ASSERT_EQ(result.rows(), rows.rows());
+  const std::vector<Function> functions = profile().functions(Path::window);
+  const auto answers =
+      ask(functions,
+          fmt::format(" OVER (ORDER BY g ROWS BETWEEN {} PRECEDING AND CURRENT ROW)", frame - 1),
+          ", g FROM " + table.sql_name() + " ORDER BY g");
+  for (std::size_t i = 0; i < functions.size(); ++i) {
+    const int side = arity(functions[i].aggregate) - 1;
     Moments inside;
     Moments history;
-    const int side = arity(function.aggregate) - 1;
-    for (std::size_t row = 0; row < rows.rows(); ++row) {
+    std::string worst;
+    for (std::size_t row = 0; row < answers[i].size(); ++row) {
       inside.merge(each_row[row][side]);
       history.merge(each_row[row][side]);
       if (row >= frame) {
         inside.subtract(each_row[row - frame][side]);
       }
-      if (!admissible(function, Path::window, inside, answer_at(result.columns[0], row),
-                      function.subtracts ? &history : nullptr)) {
-        break;
-      }
+      worst = std::max(worst, complaint(functions[i], Path::window, inside, answers[i][row],
+                                        functions[i].subtracts ? &history : nullptr));
     }
+    EXPECT_EQ(worst, "");
+    EXPECT_EQ(answers[i].size(), rows.rows()) << functions[i].name;
   }
 }
 

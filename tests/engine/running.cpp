@@ -31,7 +31,8 @@ std::string installed(const std::string& spec) {
 
 Engine& shared(const std::string& spec) {
   static std::map<std::string, Engine> engines;
-  return engines.try_emplace(spec, installed(spec)).first->second;
+  return engines.try_emplace(spec, installed(spec), Options{.timeout = std::chrono::seconds(90)})
+      .first->second;
 }
 
 table::Column doubles(std::string name, const std::vector<std::optional<double>>& values) {

@@ -111,6 +111,7 @@ struct Run {
   std::string symlinks;  ///< A JSON list, inside the package, of links that npm cannot carry.
   std::string library;
   Strings command;
+  StringMap environment;  ///< Of the command.
   std::string url;
   std::optional<Server> server;
   std::filesystem::path folder;  ///< Of the profile that gave this run.

@@ -84,6 +84,13 @@ void read_dialect(Section& section, Dialect& sql) {
       types.text(kind, sql.types[parse_kind(kind)]);
     }
   });
+  if (sql.create.empty() && sql.types.empty()) {
+    // The bridge makes the table, and its protocol carries every kind.
+    for (const Kind kind :
+         {Kind::binary64, Kind::binary32, Kind::integer, Kind::decimal, Kind::text}) {
+      sql.types[kind] = "";
+    }
+  }
   section.text("nullable", sql.nullable);
   section.text("epoch", sql.epoch);
   section.text("date", sql.date);
@@ -143,6 +150,7 @@ Run read_run(Section& section, const std::filesystem::path& folder) {
   read_packages(section, run);
   section.text("library", run.library);
   section.texts("command", run.command);
+  section.text_map("environment", run.environment);
   section.text("url", run.url);
   section.tables("server", [&](Section& server) { run.server = read_server(server); });
   return run;

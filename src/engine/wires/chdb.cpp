@@ -1,7 +1,6 @@
 #include "engine/host/library.hpp"
 #include "engine/wires/row_binary.hpp"
 #include "engine/wires/wires.hpp"
-#include "oracle/wording.hpp"
 
 namespace aggoracle::engine {
 namespace {
@@ -30,12 +29,6 @@ struct Api {
   Symbol<void(Handle)> destroy_insert{library, "chdb_destroy_insert_stream"};
 };
 
-/// chDB streams only these.
-bool is_select(std::string_view statement) {
-  const std::string start = oracle::lower_case(trimmed(statement.substr(0, 64)));
-  return start.starts_with("select") || start.starts_with("with");
-}
-
 class Chdb : public RowBinaryConnection {
  public:
   explicit Chdb(const Endpoint& endpoint) : api_{Library(endpoint.library)} {
@@ -53,6 +46,7 @@ class Chdb : public RowBinaryConnection {
 
  private:
   void exchange(const std::string& statement, const Receiver& receive) override {
+    // chDB streams nothing else.
     const bool streams = is_select(statement);
     Query* start = streams ? api_.stream : api_.query;
     Handle result = start(*connection_, statement.data(), statement.size(), result_format.data(),

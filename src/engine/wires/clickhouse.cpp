@@ -24,11 +24,11 @@ struct Api {
 /// ClickHouse's HTTP interface.
 class ClickHouse : public RowBinaryConnection {
  public:
-  explicit ClickHouse(const Url& url) {
+  explicit ClickHouse(const Url& url) : address_(address(url)) {
     url.allow_parameters({"secure", "ca"});
     const std::string password =
         url.password.empty() ? environment("CLICKHOUSE_PASSWORD") : url.password;
-    api_.set(curl_, CURLOPT_URL, address(url).c_str());
+
     api_.set(curl_, CURLOPT_USERNAME, url.user.empty() ? "default" : url.user.c_str());
     api_.set(curl_, CURLOPT_PASSWORD, password.c_str());
     api_.set(curl_, CURLOPT_ERRORBUFFER, curl_error_);
@@ -55,14 +55,48 @@ class ClickHouse : public RowBinaryConnection {
     const bool ipv6 = url.host.find(':') != std::string::npos;
     // The session keeps settings and temporary tables. Waiting for the end of a query makes the
     // server report an error by status, rather than as text among the rows.
-    return fmt::format(
-        "{}://{}:{}/?default_format={}&wait_end_of_query=1&session_id={}&session_timeout=3600{}",
-        tls ? "https" : "http", ipv6 ? "[" + url.host + "]" : url.host,
-        url.port.empty() ? (tls ? "8443" : "8123") : url.port, result_format, random_token(),
-        url.path.empty() ? "" : "&database=" + percent_encoded(url.path));
+    return fmt::format("{}://{}:{}/?wait_end_of_query=1&session_id={}&session_timeout=3600{}",
+                       tls ? "https" : "http", ipv6 ? "[" + url.host + "]" : url.host,
+                       url.port.empty() ? (tls ? "8443" : "8123") : url.port, random_token(),
+                       url.path.empty() ? "" : "&database=" + percent_encoded(url.path));
   }
 
   void exchange(const std::string& statement, const Receiver& receive) override {
+    if (sends_headers_) {
+      try {
+        return post(statement, result_format, receive);
+      } catch (const QueryError& error) {
+        if (std::string_view(error.what()).find(fmt::format("Unknown format {}", result_format)) ==
+            std::string_view::npos) {
+          throw;
+        }
+        sends_headers_ = false;
+      }
+    }
+    if (is_select(statement)) {
+      receive(describe(statement), Piece::with_header);
+      post(statement, "RowBinary", receive);
+    } else {
+      post(statement, "Null", receive);
+    }
+  }
+
+  std::string describe(const std::string& select) {
+    std::string lines;
+    post("DESCRIBE TABLE " + subquery(select), "TabSeparatedRaw",
+         [&](std::string_view bytes, Piece) { lines += bytes; });
+    Strings names;
+    Strings types;
+    for (const std::string& line : split(lines, '\n')) {
+      const Strings fields = split(line, '\t');
+      names.push_back(fields.at(0));
+      types.push_back(fields.at(1));
+    }
+    return header(names, types);
+  }
+
+  void post(const std::string& statement, std::string_view format, const Receiver& receive) {
+    api_.set(curl_, CURLOPT_URL, fmt::format("{}&default_format={}", address_, format).c_str());
     receive_ = &receive;
     refusal_.clear();
     api_.set(curl_, CURLOPT_POSTFIELDSIZE_LARGE, static_cast<curl_off_t>(statement.size()));
@@ -82,7 +116,7 @@ class ClickHouse : public RowBinaryConnection {
 
   void upload(const std::string& insert, const std::string& rows) override {
     // The data starts right after the line break.
-    exchange(insert + " FORMAT RowBinary\n" + rows, [](std::string_view, Piece) {});
+    post(insert + " FORMAT RowBinary\n" + rows, "Null", [](std::string_view, Piece) {});
   }
 
   [[nodiscard]] long status() const {
@@ -108,6 +142,9 @@ class ClickHouse : public RowBinaryConnection {
 
   static constexpr long ok = 200;
 
+  std::string address_;
+  /// Old servers have only the bare RowBinary, so the names and types are asked for first.
+  bool sends_headers_ = true;
   Api api_;
   CURL* curl_ = api_.create();
   char curl_error_[CURL_ERROR_SIZE] = {};

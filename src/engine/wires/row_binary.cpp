@@ -8,6 +8,7 @@
 #include "engine/text.hpp"
 #include "engine/wires/bytes.hpp"
 #include "engine/wires/rows.hpp"
+#include "oracle/wording.hpp"
 
 namespace aggoracle::engine {
 namespace {
@@ -221,6 +222,23 @@ void put_cell(std::string& bytes, const table::Column& column, const Layout& lay
 }
 
 }  // namespace
+
+bool RowBinaryConnection::is_select(std::string_view statement) {
+  const std::string start = oracle::lower_case(trimmed(statement.substr(0, 64)));
+  return start.starts_with("select") || start.starts_with("with");
+}
+
+std::string RowBinaryConnection::header(const Strings& names, const Strings& types) {
+  std::string bytes;
+  put_length(bytes, names.size());
+  for (const Strings& words : {names, types}) {
+    for (const std::string& word : words) {
+      put_length(bytes, word.size());
+      bytes += word;
+    }
+  }
+  return bytes;
+}
 
 void RowBinaryConnection::query(const std::string& sql, const table::Sink& sink) {
   const auto run = [&](const std::string& statement) {

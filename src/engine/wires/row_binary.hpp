@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "engine/connection.hpp"
+#include "engine/text.hpp"
 
 namespace aggoracle::engine {
 
@@ -25,6 +26,9 @@ class RowBinaryConnection : public Connection {
   virtual void exchange(const std::string& statement, const Receiver& receive) = 0;
   /// Runs "INSERT INTO t" with rows in the format RowBinary.
   virtual void upload(const std::string& insert, const std::string& rows) = 0;
+
+  static bool is_select(std::string_view statement);
+  static std::string header(const Strings& names, const Strings& types);
 };
 
 }  // namespace aggoracle::engine

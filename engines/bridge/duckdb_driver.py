@@ -1,0 +1,53 @@
+"""Versions of DuckDB other than the one that is loaded as a library."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import duckdb  # type: ignore[import-not-found]
+from aggoracle_arrow import to_arrow
+from aggoracle_bridge import (
+    DECIMAL,
+    DOUBLE,
+    FLOAT,
+    INTEGER,
+    SECONDS,
+    TEXT,
+    Column,
+    in_batches,
+    serve,
+)
+
+
+def typed(name: str, sql_type: str, values: Any) -> Column:
+    if sql_type.startswith("DECIMAL(") and sql_type.endswith(")"):
+        return Column(name, DECIMAL, values, int(sql_type[:-1].split(",")[1]))
+    if sql_type.endswith(("INT", "INTEGER", "BOOLEAN")) and sql_type != "UHUGEINT":
+        return Column(name, INTEGER, values)
+    kinds = {"DOUBLE": DOUBLE, "FLOAT": FLOAT, "DATE": SECONDS, "TIMESTAMP": SECONDS}
+    return Column(name, kinds.get(sql_type, TEXT), values)
+
+
+class DuckDb:
+    version: str = duckdb.__version__
+    errors: tuple[type[Exception], ...] = (duckdb.Error,)
+
+    def __init__(self) -> None:
+        self.connection = duckdb.connect(config={"autoinstall_known_extensions": False})
+
+    def query(self, sql: str) -> Iterable[list[Column]]:
+        # Not through Arrow, in which some versions turn a HUGEINT into a double.
+        result = self.connection.sql(sql)
+        if result is not None:
+            shape = list(zip(result.columns, map(str, result.types), strict=True))
+            for batch in in_batches(result.fetchmany, len(shape)):
+                yield [typed(*field, values) for field, values in zip(shape, batch, strict=True)]
+
+    def insert(self, table: str, quoted_table: str, columns: list[Column]) -> None:
+        self.connection.register("aggoracle_rows", to_arrow(columns))
+        try:
+            self.connection.execute(f"INSERT INTO {quoted_table} SELECT * FROM aggoracle_rows")
+        finally:
+            self.connection.unregister("aggoracle_rows")
+
+
+serve(DuckDb)
