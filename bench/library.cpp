@@ -36,7 +36,7 @@ void time(const std::string& name, std::size_t items, Work work) {
     }
     state.SetItemsProcessed(state.iterations() * static_cast<std::int64_t>(items));
   };
-  benchmark::RegisterBenchmark(name.c_str(), run)->Iterations(1)->UseRealTime();
+  benchmark::RegisterBenchmark(name.c_str(), run)->Iterations(1);
 }
 
 void time_columns(const std::string& name, const Column& y, const Column& x) {

@@ -14,7 +14,7 @@ from chdb.session import Session  # type: ignore[import-not-found]
 REPEATS = 7
 
 
-def best_time(work: Callable[[], object], repeats: int = REPEATS) -> float:
+def best_time(work: Callable[[], object], repeats: int) -> float:
     """The least, since other work on the machine only ever adds time."""
     times = []
     for _ in range(repeats):
@@ -24,21 +24,31 @@ def best_time(work: Callable[[], object], repeats: int = REPEATS) -> float:
     return min(times)
 
 
+def best_core_time(work: Callable[[], object]) -> float:
+    """For work on one thread. It leaves out the time for which other programs had the core."""
+    times = []
+    for _ in range(REPEATS):
+        start = time.process_time()
+        elapsed = best_time(work, repeats=1)
+        times.append(min(elapsed, time.process_time() - start))
+    return min(times)
+
+
 def xsum_time(x: Any) -> float:
     def work() -> object:
         accumulator = xsum.xsum_large_accumulator()
         xsum.xsum_add(accumulator, x)
         return xsum.xsum_round(accumulator)
 
-    return best_time(work)
+    return best_core_time(work)
 
 
 def duckdb_times(y: Any, x: Any) -> dict[str, float]:
     with duckdb.connect(config={"threads": 1}) as database:
         database.from_arrow(pa.table({"y": y, "x": x})).create("t")
         return {
-            "var_pop": best_time(lambda: database.sql("SELECT var_pop(x) FROM t").fetchall()),
-            "covar_pop": best_time(
+            "var_pop": best_core_time(lambda: database.sql("SELECT var_pop(x) FROM t").fetchall()),
+            "covar_pop": best_core_time(
                 lambda: database.sql("SELECT covar_pop(y, x) FROM t").fetchall()
             ),
         }
@@ -51,8 +61,8 @@ def clickhouse_times(y: Any, x: Any) -> dict[str, float]:
         session.query("CREATE TABLE t (y Float64, x Float64) ENGINE = Memory")
         session.query("INSERT INTO t SELECT y, x FROM Python(columns)")
         times = {
-            "var_pop": best_time(lambda: session.query("SELECT varPop(x) FROM t")),
-            "covar_pop": best_time(lambda: session.query("SELECT covarPop(y, x) FROM t")),
+            "var_pop": best_core_time(lambda: session.query("SELECT varPop(x) FROM t")),
+            "covar_pop": best_core_time(lambda: session.query("SELECT covarPop(y, x) FROM t")),
         }
         session.query("DROP TABLE t")
         return times
@@ -74,7 +84,7 @@ def fractions_time(groups: list[list[float]], answers: list[float]) -> float:
         variance = sum((value * value for value in values), Fraction()) / len(values) - mean * mean
         return abs(Fraction(answer) - variance) / variance
 
-    return best_time(lambda: list(map(error, groups, answers)), repeats=3)
+    return best_core_time(lambda: list(map(error, groups, answers)))
 
 
 def write_csv(path: Path, **columns: Any) -> Path:

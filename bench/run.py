@@ -21,7 +21,7 @@ import peers
 ROWS = 20_000_000
 GROUPS = 1_000_000
 GROUP_ROWS = 10
-FRACTION_GROUPS = 20_000
+FRACTION_GROUPS = 10_000
 THREADS = len(os.sched_getaffinity(0))
 
 

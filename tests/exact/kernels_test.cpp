@@ -128,7 +128,7 @@ TEST(Kernels, StayExactWhileSubnormalsAreFlushed) {
 
 TEST(Threads, GiveTheSameBytesInAnyNumber) {
   constexpr std::size_t size = 660'001;
-  Random random(1);
+  Random random(1);  // NOLINT(bugprone-random-generator-seed): the test must repeat
   TestRows rows{.y = TestColumn{.scale = 2}};
   while (rows.size() < size) {
     for (const double value : boundary_reals(random, std::min(size - rows.size(), 5000UL)).reals) {
