@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 
 #include "engine/engine.hpp"
 
@@ -93,6 +94,17 @@ std::optional<Decimal> parse_digits(std::string_view text) {
   return Decimal{text.starts_with('-') ? -units : units, static_cast<int>(scale)};
 }
 
+std::optional<std::string> rounded_digits(const Column& column, std::size_t row) {
+  if (!column.places || !std::isfinite(column.reals[row])) {
+    return std::nullopt;
+  }
+  const double value = column.reals[row];
+  std::string digits = fmt::format("{:.{}f}", value, *column.places);
+  // The server rounds in binary, so it can miss the nearest double.
+  const bool round = std::abs(Answer::decimal(digits).value - value) <= std::abs(value) * 0x1p-51;
+  return round ? std::optional(std::move(digits)) : std::nullopt;
+}
+
 void unify(Column& first, Column& second) {
   table::Type type{Kind::text};
   if (first.type == second.type || all_null(second)) {
@@ -109,6 +121,9 @@ void unify(Column& first, Column& second) {
 Answer answer_at(const Column& column, std::size_t row) {
   if (column.is_null(row)) {
     return Answer::null();
+  }
+  if (auto digits = rounded_digits(column, row)) {
+    return Answer::decimal(*std::move(digits));
   }
   if (is_real(column.type.kind)) {
     return column.reals[row];

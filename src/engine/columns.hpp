@@ -27,6 +27,9 @@ struct Decimal {
 /// Plain digits such as "-12.50". Unset for other text, and past 38 digits.
 std::optional<Decimal> parse_digits(std::string_view text);
 
+/// A double's digits at the column's `places`. Unset if it has none, or the value has more.
+std::optional<std::string> rounded_digits(const table::Column& column, std::size_t row);
+
 /// Gives two columns one type without losing anything, as Engine::query describes.
 void unify(table::Column& first, table::Column& second);
 

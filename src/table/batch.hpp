@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -29,6 +30,8 @@ struct Column {
   std::vector<std::uint8_t> valid;  ///< One byte a row, 0 for NULL. Empty when no row is NULL.
   /// In a query's result: the engine sent dates or times, which are here as seconds since 1970.
   bool timestamp = false;
+  /// In a query's result: the engine may have rounded these doubles to so many decimal places.
+  std::optional<int> places;
 
   [[nodiscard]] std::size_t size() const { return reals.size() + units.size() + texts.size(); }
   [[nodiscard]] bool is_null(std::size_t row) const { return !valid.empty() && valid[row] == 0; }

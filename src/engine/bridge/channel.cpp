@@ -5,6 +5,7 @@
 #include <sys/socket.h>
 
 #include <cerrno>
+#include <utility>
 
 #include "engine/columns.hpp"
 #include "engine/host/descriptor.hpp"
@@ -18,6 +19,8 @@ constexpr std::string_view known_tags = "QIBDEFU";
 /// In the order of table::Kind.
 constexpr std::string_view kind_letters = "dfint";
 constexpr char seconds_letter = 's';
+/// Doubles that may be rounded, with their decimal places where the scale would be.
+constexpr char rounded_letter = 'r';
 
 template <typename Value>
 void put_array(std::string& bytes, const std::vector<Value>& values) {
@@ -32,15 +35,26 @@ std::vector<Value> get_array(ByteReader& bytes, std::size_t count) {
   return values;
 }
 
+char letter_of(const table::Column& column) {
+  if (column.type.kind == Kind::binary64 && (column.timestamp || column.places)) {
+    return column.timestamp ? seconds_letter : rounded_letter;
+  }
+  return kind_letters[static_cast<std::size_t>(column.type.kind)];
+}
+
 table::Column get_column(ByteReader& bytes, std::size_t rows) {
   table::Column column{.name = get_string(bytes)};
   const char letter = bytes.get<char>();
   column.timestamp = letter == seconds_letter;
-  const std::size_t kind = kind_letters.find(column.timestamp ? 'd' : letter);
+  const std::size_t kind =
+      kind_letters.find(column.timestamp || letter == rounded_letter ? 'd' : letter);
   if (kind == std::string_view::npos) {
     throw Truncated();
   }
   column.type = {static_cast<Kind>(kind), bytes.get<std::uint8_t>()};
+  if (letter == rounded_letter) {
+    column.places = std::exchange(column.type.scale, 0);
+  }
   if (bytes.get<std::uint8_t>() != 0) {
     column.valid = get_array<std::uint8_t>(bytes, rows);
   }
@@ -126,10 +140,8 @@ void put_batch(std::string& bytes, const table::Batch& batch) {
   put<std::uint64_t>(bytes, batch.rows());
   for (const table::Column& column : batch.columns) {
     put_string(bytes, column.name);
-    bytes += column.timestamp && column.type.kind == Kind::binary64
-                 ? seconds_letter
-                 : kind_letters[static_cast<std::size_t>(column.type.kind)];
-    put(bytes, static_cast<std::uint8_t>(column.type.scale));
+    bytes += letter_of(column);
+    put(bytes, static_cast<std::uint8_t>(column.places.value_or(column.type.scale)));
     put(bytes, static_cast<std::uint8_t>(!column.valid.empty()));
     put_array(bytes, column.valid);
     put_array(bytes, column.reals);

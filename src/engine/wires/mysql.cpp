@@ -70,6 +70,15 @@ std::pair<enum_field_types, table::Type> types_of(const MYSQL_FIELD& field) {
   }
 }
 
+/// A DOUBLE with a fixed number of decimals, such as the variance of integers, is rounded to them
+/// whenever it passes through a temporary table. The protocol says "not fixed" with 31 or more.
+std::optional<int> places_of(const MYSQL_FIELD& field) {
+  if (field.type != MYSQL_TYPE_DOUBLE || field.decimals >= 31) {
+    return std::nullopt;
+  }
+  return static_cast<int>(field.decimals);
+}
+
 void read_time(const MYSQL_TIME& time, RowWriter& rows, std::size_t column) {
   using namespace std::chrono;
   const year_month_day date{year(static_cast<int>(time.year)), month(time.month), day(time.day)};
@@ -147,8 +156,8 @@ class MySql : public Connection {
     for (std::size_t i = 0; i < width; ++i) {
       const MYSQL_FIELD& field = api_.fields(statement.get())[i];
       const auto [fetched, type] = types_of(field);
-      rows.add_column(field.name, type,
-                      type.kind == Kind::binary64 && fetched != MYSQL_TYPE_DOUBLE);
+      rows.add_column(field.name, type, type.kind == Kind::binary64 && fetched != MYSQL_TYPE_DOUBLE,
+                      places_of(field));
       binds[i].buffer_type = fetched;
       binds[i].buffer = slots[i].bytes;
       binds[i].buffer_length = sizeof slots[i].bytes;

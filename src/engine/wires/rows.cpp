@@ -9,8 +9,10 @@ using table::Kind;
 
 constexpr std::size_t batch_rows = 65536;
 
-void RowWriter::add_column(std::string name, table::Type type, bool timestamp) {
-  batch_.columns.push_back({.name = std::move(name), .type = type, .timestamp = timestamp});
+void RowWriter::add_column(std::string name, table::Type type, bool timestamp,
+                           std::optional<int> places) {
+  batch_.columns.push_back(
+      {.name = std::move(name), .type = type, .timestamp = timestamp, .places = places});
 }
 
 void RowWriter::real(std::size_t column, double value) {
@@ -85,7 +87,10 @@ void RowWriter::flush() {
       earlier_[i] = {.type = column.type};
       earlier_[i].push_row(column, row);
     }
-    column = {.name = column.name, .type = column.type, .timestamp = column.timestamp};
+    column = {.name = column.name,
+              .type = column.type,
+              .timestamp = column.timestamp,
+              .places = column.places};
   }
 }
 

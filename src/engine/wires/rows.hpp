@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -17,7 +18,8 @@ class RowWriter {
   explicit RowWriter(const table::Sink& sink) : sink_(sink) {}
 
   /// The type stands unless the values say otherwise.
-  void add_column(std::string name, table::Type type, bool timestamp = false);
+  void add_column(std::string name, table::Type type, bool timestamp = false,
+                  std::optional<int> places = {});
   [[nodiscard]] std::size_t width() const { return batch_.columns.size(); }
 
   void null(std::size_t column) { batch_.columns[column].push_null(); }

@@ -83,6 +83,13 @@ std::optional<Column> Argument::take(const Column& batch) {
         "Its inputs are dates or times, whose average is rounded to their unit. Aggregate "
         "them as seconds since 1970 instead.";
   }
+  for (std::size_t row = 0; batch.places && row < batch.size(); ++row) {
+    if (!engine::rounded_digits(batch, row)) {
+      doubt_ =
+          "Its inputs have more digits than their type declares, and the engine rounds them to "
+          "it in some plans. Cast them to a plain DOUBLE.";
+    }
+  }
   declared_ = own_type(batch);
   if (!doubt_.empty() || std::cmp_equal(std::ranges::count(batch.valid, 0), batch.size())) {
     return std::nullopt;
