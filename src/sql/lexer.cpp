@@ -120,11 +120,11 @@ class Lexer {
   }
 
   void symbol(char c) {
-    if (c == '$' || c == '?' || c == '\0') {
-      throw InputError(c == '\0' ? "the SQL holds a zero byte"
-                                 : fmt::format("the SQL has a parameter or a dollar quote ({}): "
-                                               "write the value in its place",
-                                               c));
+    if (c == '\0') {
+      throw InputError("the SQL holds a zero byte");
+    }
+    if (c == '$') {
+      throw InputError("the SQL has a parameter or a dollar quote: write the value in its place");
     }
     maybe_comment_ = maybe_comment_ || c == '#' || sees("//");
     depth_ -= c == ')' || c == ']' ? 1 : 0;

@@ -152,8 +152,8 @@ class QueryCheck {
     });
     if (dropped > 0) {
       verdicts_.notes.emplace_back(
-          "The engines gave some aggregates different inputs, as when they divide integers or sort "
-          "NULLs differently. Each answer is judged against its own engine's inputs.");
+          "The engines gave some aggregates different inputs, because they filter, compute or sort "
+          "the rows differently. Each answer is judged against its own engine's inputs.");
     }
   }
 

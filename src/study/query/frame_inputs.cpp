@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <optional>
 
 #include "study/groups.hpp"
 #include "study/query/inputs.hpp"
@@ -21,71 +20,76 @@ std::string list_of(const std::vector<sql::WindowKey>& keys) {
   return fmt::to_string(fmt::join(list, ", "));
 }
 
-/// The fetched columns that place a row in one window. They come from the engine, because only it
-/// knows its collations, where it sorts NULL, and what an INTERVAL adds to a time.
-struct Positions {
-  Positions(const sql::Window& window, Fetch& fetch) {
+/// SQL for the columns that place a row in a window; empty for those that it does not need. They
+/// come from the engine, because only it knows its collations, where it sorts NULL, and what an
+/// INTERVAL adds to a time.
+struct Placing {
+  explicit Placing(const sql::Window& window) {
     std::string definition;
     if (!window.partition.empty()) {
-      partition =
-          fetch.add(fmt::format("dense_rank() OVER (ORDER BY {})", list_of(window.partition)));
+      partition = fmt::format("dense_rank() OVER (ORDER BY {})", list_of(window.partition));
       definition = fmt::format("PARTITION BY {} ", list_of(window.partition));
     }
     if (!window.order.empty()) {
       definition += "ORDER BY " + list_of(window.order);
-      rank = fetch.add(fmt::format("rank() OVER ({})", definition));
+      rank = fmt::format("rank() OVER ({})", definition);
     }
     if (window.frame.by_value()) {
       const sql::Frame from_the_start{.end = window.frame.end};
-      size = fetch.add(fmt::format("count(*) OVER ({} {})", definition, window.frame.sql()));
-      end = fetch.add(fmt::format("count(*) OVER ({} {})", definition, from_the_start.sql()));
+      size = fmt::format("count(*) OVER ({} {})", definition, window.frame.sql());
+      end = fmt::format("count(*) OVER ({} {})", definition, from_the_start.sql());
     }
   }
 
-  std::optional<std::size_t> partition;
-  std::optional<std::size_t> rank;
-  std::optional<std::size_t> size;
-  std::optional<std::size_t> end;
+  friend auto operator<=>(const Placing&, const Placing&) = default;
+
+  std::string partition;
+  std::string rank;
+  std::string size;
+  std::string end;
 };
 
-class FrameInputs : public Inputs {
+/// The rows of a query as one window sorts them, and the answers that belong to each.
+class WindowRows {
  public:
-  explicit FrameInputs(const Answered& answered) {
+  WindowRows(const Answered& answered, const Placing& placing, Arguments& arguments)
+      : placing_(placing) {
     Fetch fetch(answered.query);
     for (const sql::Output& output : answered.query.outputs) {
-      if (output.doubt.empty()) {
-        positions_.try_emplace(output.item, *output.window, fetch);
+      if (output.doubt.empty() && Placing(*output.window) == placing) {
         for (const std::string& argument : output.arguments) {
           columns_[argument] = fetch.add(argument);
         }
       }
     }
+    const auto argument_columns = columns_;
+    for (const std::string& sql : {placing.partition, placing.rank, placing.size, placing.end}) {
+      if (!sql.empty()) {
+        columns_[sql] = fetch.add(sql);
+      }
+    }
     rows_ = answered.engine.query(answered.query.rows_sql(fetch.expressions()));
     check_window_rows(rows_.rows());
-    for (const auto& [argument, column] : columns_) {
-      if (auto values = arguments_[argument].take(rows_.columns.at(column))) {
-        rows_.columns[column] = *std::move(values);
-      } else {
-        rows_.columns[column] = nulls(rows_.rows());
-      }
+    for (const auto& [argument, column] : argument_columns) {
+      auto values = arguments[argument].take(rows_.columns.at(column));
+      rows_.columns[column] = values ? *std::move(values) : nulls(rows_.rows());
     }
     match_rows(answered);
   }
 
-  void each_subject(const sql::Output& output, const SubjectVisitor& visit) const override {
-    const Positions& positions = positions_.at(output.item);
+  void each_subject(const sql::Output& output, const SubjectVisitor& visit) const {
     std::vector<Place> places(rows_.rows());
     std::vector<bool> unclear(answers_of_key_.size());
     for (std::size_t row = 0; row < places.size(); ++row) {
-      places[row] = {count_at(positions.partition, row), count_at(positions.rank, row)};
+      places[row] = {count_at(placing_.partition, row), count_at(placing_.rank, row)};
       if (places[row] != places[first_row_of_key_[key_of_row_[row]]]) {
         unclear[key_of_row_[row]] = true;
       }
     }
     const auto partitions =
         lay_out(places, output.window->frame, [&](const Partition& partition, RowFrame& frame) {
-          const std::size_t end = count_at(positions.end, frame.row);
-          const std::size_t size = count_at(positions.size, frame.row);
+          const std::size_t end = count_at(placing_.end, frame.row);
+          const std::size_t size = count_at(placing_.size, frame.row);
           if (size <= end && end <= partition.size()) {
             frame.extent = {end - size, end};
           } else {
@@ -119,9 +123,11 @@ class FrameInputs : public Inputs {
     return column;
   }
 
-  [[nodiscard]] std::size_t count_at(std::optional<std::size_t> column, std::size_t row) const {
-    return column ? static_cast<std::size_t>(engine::answer_at(rows_.columns[*column], row).value)
-                  : 0;
+  [[nodiscard]] std::size_t count_at(const std::string& sql, std::size_t row) const {
+    if (sql.empty()) {
+      return 0;
+    }
+    return static_cast<std::size_t>(engine::answer_at(rows_.columns[columns_.at(sql)], row).value);
   }
 
   void match_rows(const Answered& answered) {
@@ -142,13 +148,34 @@ class FrameInputs : public Inputs {
     }
   }
 
+  Placing placing_;
   table::Batch rows_;
-  std::map<std::string, std::size_t> columns_;  ///< By argument.
-  std::map<std::size_t, Positions> positions_;  ///< By the output's item.
+  std::map<std::string, std::size_t> columns_;  ///< By their SQL.
   std::vector<std::uint32_t> key_of_row_;
   std::vector<std::size_t> first_row_of_key_;
   std::vector<std::vector<std::size_t>> answers_of_key_;
   std::vector<std::size_t> strays_;  ///< Answers whose keys are not among the inputs.
+};
+
+/// Each order is fetched by a query of its own. An engine that shares one sort among several
+/// windows can get that wrong, and the fault must not reach the ground truth.
+class FrameInputs : public Inputs {
+ public:
+  explicit FrameInputs(const Answered& answered) {
+    for (const sql::Output& output : answered.query.outputs) {
+      if (output.doubt.empty()) {
+        const Placing placing(*output.window);
+        windows_.try_emplace(placing, answered, placing, arguments_);
+      }
+    }
+  }
+
+  void each_subject(const sql::Output& output, const SubjectVisitor& visit) const override {
+    windows_.at(Placing(*output.window)).each_subject(output, visit);
+  }
+
+ private:
+  std::map<Placing, WindowRows> windows_;
 };
 
 }  // namespace

@@ -12,7 +12,7 @@ std::size_t Fetch::add(const std::string& expression) {
   return first_ + place;
 }
 
-std::vector<table::Column> Inputs::keys_in(const table::Batch& batch, const sql::Query& query) {
+std::vector<table::Column> keys_in(const table::Batch& batch, const sql::Query& query) {
   std::vector<table::Column> keys;
   keys.reserve(query.keys.size());
   for (const sql::Key& key : query.keys) {

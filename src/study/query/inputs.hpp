@@ -28,6 +28,12 @@ class Fetch {
   std::vector<std::string> expressions_;
 };
 
+/// The key columns of a fetched batch.
+std::vector<table::Column> keys_in(const table::Batch& batch, const sql::Query& query);
+
+/// By their SQL.
+using Arguments = std::map<std::string, Argument>;
+
 /// What went into the outputs of a query, as the engine itself reports it.
 class Inputs {
  public:
@@ -44,10 +50,7 @@ class Inputs {
   }
 
  protected:
-  /// The key columns of a fetched batch.
-  static std::vector<table::Column> keys_in(const table::Batch& batch, const sql::Query& query);
-
-  std::map<std::string, Argument> arguments_;
+  Arguments arguments_;
 };
 
 /// What both kinds of Inputs are made from. Outputs with a doubt are left out.

@@ -25,7 +25,8 @@ void add_void(const engine::Engine& engine, const sql::Output& output, const std
   if (verdicts.groups.empty() || !verdicts.groups.back().empty()) {
     verdicts.groups.emplace_back();
   }
-  Result result = void_result(output.doubt.empty() ? why : "Not judged: " + output.doubt + ".", 0);
+  Result result =
+      void_result(output.doubt.empty() ? why : "It is not judged, as " + output.doubt + ".", 0);
   result.series = static_cast<std::uint32_t>(verdicts.series.size());
   result.group = static_cast<std::uint32_t>(verdicts.groups.size() - 1);
   verdicts.results.push_back(std::move(result));
@@ -144,9 +145,10 @@ class QueryRun {
 
   [[nodiscard]] bool may_be_rewritten(const sql::Output& output,
                                       const engine::Function& function) const {
-    return dialect_.moves_constants && output.rewrite.steps > 0 && !output.window &&
-           (function.name == "sum" || function.name == "avg") &&
-           engine::is_real(type_of(output).kind);
+    // A sum of integers or decimals stays exact in either form, but their average is a double.
+    const bool rounds =
+        function.name == "avg" || (function.name == "sum" && engine::is_real(type_of(output).kind));
+    return dialect_.moves_constants && output.rewrite.steps > 0 && !output.window && rounds;
   }
 
   void record(const sql::Output& output) {
@@ -163,8 +165,9 @@ class QueryRun {
     model.algorithm = request_.algorithm_for(function->aggregate).value_or(function->algorithm);
     const bool rewritten = may_be_rewritten(output, *function);
     if (rewritten) {
-      // Each step rounds once in the rows that we fetched, and once in the engine's own form.
-      model.input_roundings += 2 * output.rewrite.steps;
+      // The rows that we fetched and the engine's own form each round at every step, and up to
+      // three times in the cast of a decimal.
+      model.input_roundings += 2 * (output.rewrite.steps + 3);
       model.offset = inputs_->offset(output);
     }
     add_series(output, *function, model);
