@@ -66,6 +66,12 @@ Algorithm claimed_algorithm(const Function& function) {
   return raw_sum ? Algorithm::recursive : function.algorithm;
 }
 
+/// An engine that adds up the rounded sums of pieces is as good as one piece if it splits nothing.
+bool accounts_for(Algorithm claimed, Algorithm found) {
+  const bool one_good_piece = found == Algorithm::neumaier || found == Algorithm::exact;
+  return are_kin(claimed, found) || (claimed == Algorithm::kahan_nested && one_good_piece);
+}
+
 void compare_with_profile(Fit& fit, const std::vector<Result>& results) {
   const Identification& found = fit.found;
   const std::string claim = behaviour(fit.function.algorithm, fit.function.subtracts);
@@ -77,7 +83,7 @@ void compare_with_profile(Fit& fit, const std::vector<Result>& results) {
                                ? "it behaves as " + behaviour(*found.algorithm, found.subtracts)
                                : found.doubt;
   const bool alike = found.algorithm && found.subtracts == fit.function.subtracts &&
-                     are_kin(*found.algorithm, claimed_algorithm(fit.function));
+                     accounts_for(claimed_algorithm(fit.function), *found.algorithm);
   if (accused > 0) {
     fit.agreement = Agreement::differs;
     fit.remark = fmt::format("the profile says {}, which cannot give {} of {} answers; {}", claim,
