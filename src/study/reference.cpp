@@ -222,9 +222,13 @@ Answer replay(Method method, Aggregate aggregate, std::span<const double> x,
              : Replay<double>(method, aggregate, x, y, plan, x.size()).run();
 }
 
+bool can_slide(Method method) {
+  return method != Method::two_pass && method != Method::youngs_cramer;
+}
+
 Answer replay_sliding(Method method, Aggregate aggregate, std::span<const double> x,
                       std::span<const double> y, std::size_t frame) {
-  if (method == Method::two_pass || method == Method::youngs_cramer) {
+  if (!can_slide(method)) {
     throw InputError(std::string(name(method)) + " has no step that takes a row out");
   }
   return Replay<double>(method, aggregate, x, y, {}, frame).run();

@@ -49,6 +49,9 @@ struct Plan {
 Answer replay(Method method, Aggregate aggregate, std::span<const double> x,
               std::span<const double> y = {}, const Plan& plan = {});
 
+/// Whether it has a step that takes a row out.
+bool can_slide(Method method);
+
 /// The answer for the last `frame` rows, from one stream that adds each row and takes out the
 /// one that leaves the frame.
 Answer replay_sliding(Method method, Aggregate aggregate, std::span<const double> x,

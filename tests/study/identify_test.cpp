@@ -147,6 +147,18 @@ TEST(Identify, TellsFramesThatSubtractFromFramesThatRecompute) {
   }
 }
 
+TEST(Identify, NamesASubtractingVarianceThatNoRecurrenceMatches) {
+  for (const Method method : {Method::welford, Method::one_pass}) {
+    const Subject last_bit_off = [method](const Probe& probe) {
+      const Answer answer = replay_sliding(method, Aggregate::var_pop, probe.x(), {}, probe.rows());
+      return std::nextafter(answer.value, 0);
+    };
+    const Identification found = fingerprint_of(Aggregate::var_pop, last_bit_off, true);
+    EXPECT_EQ(found.algorithm, algorithm_of(method)) << found.doubt;
+    EXPECT_FALSE(found.match);
+  }
+}
+
 TEST(Identify, SaysUnknownWhereNoAlgorithmCanGiveTheAnswers) {
   Random random(1);
   const std::vector<std::pair<Aggregate, Subject>> subjects{

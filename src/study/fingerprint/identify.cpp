@@ -159,7 +159,7 @@ std::optional<Match> find_match(const Evidence& evidence, Aggregate aggregate,
   for (const Method method : all_methods()) {
     const Algorithm family = algorithm_of(method);
     if (!are_kin(family, algorithm) || !computes(family, aggregate) ||
-        !evidence.replays(method, false)) {
+        (evidence.subtracts() && !can_slide(method)) || !evidence.replays(method, false)) {
       continue;
     }
     if (evidence.replays(method, true)) {
@@ -189,6 +189,9 @@ Identification identify(Aggregate aggregate, const Battery& battery,
   const Evidence evidence(aggregate, battery, answers);
   Identification found{.subtracts = evidence.subtracts(), .sweep = evidence.points(Purpose::sweep)};
   found.slope = fit_slope(found.sweep);
+  const auto fits = [&](const Signature& signature) {
+    return doubt_about(signature, found.slope).empty();
+  };
   const Signature* best = nullptr;
   for (const Signature& signature : signatures) {
     if (!evidence.admits(signature)) {
@@ -200,7 +203,10 @@ Identification identify(Aggregate aggregate, const Battery& battery,
       found.algorithm = signature.algorithm;
       return found;
     }
-    best = best == nullptr ? &signature : best;
+    // So does an exponent that rules the better algorithm out and is this one's own.
+    if (best == nullptr || (signature.attains_exponent && !fits(*best) && fits(signature))) {
+      best = &signature;
+    }
   }
   found.doubt = best == nullptr ? "no known algorithm can give all of these answers"
                                 : doubt_about(*best, found.slope);
