@@ -50,6 +50,8 @@ struct Defect {
   std::vector<Special> answers;
   std::string rows;  ///< A range, written as for versions, of the rows that count.
   std::optional<double> off_by_at_most;
+  /// Only where the sum of an argument's squares is beyond the largest double.
+  bool squares_overflow = false;
   std::string description;
 };
 

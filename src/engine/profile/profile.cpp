@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 
 #include "engine/profile/catalog.hpp"
 #include "engine/profile/version.hpp"
+#include "exact/summary.hpp"
 #include "oracle/answer.hpp"
 #include "oracle/wording.hpp"
 
@@ -74,6 +76,11 @@ bool admissible(Algorithm algorithm, Aggregate aggregate, const Moments& moments
   model.rule = Rule::rigorous;
   return computes(algorithm, aggregate) &&
          judge(aggregate, moments, answer, model).verdict != Verdict::anomaly;
+}
+
+bool squares_overflow(const Moments& moments) {
+  const exact::Summary rows = exact::summarize(moments);
+  return std::max(rows.x.squares, rows.y.squares) > std::numeric_limits<double>::max();
 }
 
 /// Whether the defect can show as this answer.
@@ -163,6 +170,7 @@ std::optional<std::string> Profile::known_defect(const Function& function, Path 
   for (const Defect& defect : definition_->defects) {
     if (defect.selector.matches(function.name, version_, path, function.input) &&
         shows_as(defect, answer, judgement) &&
+        (!defect.squares_overflow || squares_overflow(moments)) &&
         (!defect.admissible_under ||
          admissible(*defect.admissible_under, function.aggregate, moments, answer, model))) {
       return defect.description;

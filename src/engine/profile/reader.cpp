@@ -231,6 +231,7 @@ Defect read_defect(Section& section, const Definition& definition) {
   section.parsed("admissible_under", defect.admissible_under, parse_algorithm);
   section.text("error_contains", defect.error_contains);
   section.list("answers", defect.answers, parse_special);
+  section.flag("squares_overflow", defect.squares_overflow);
   section.parsed("rows", defect.rows, parse_range);
   section.visit("off_by_at_most", [&](const toml::node& node) {
     defect.off_by_at_most = node.value<double>();

@@ -48,10 +48,10 @@ class Hunter {
   /// If the engine is lost for good, this still reports what was seen until then.
   void run(std::optional<Seconds> time) {
     constexpr double share_of_search = 0.7;
-    const Clock::time_point start = Clock::now();
     try {
       search(time ? std::optional(*time * share_of_search) : std::nullopt);
-      confirm_all(time ? start + std::chrono::duration_cast<Clock::duration>(*time)
+      const Seconds rest = time.value_or(Seconds(0)) * (1 - share_of_search);
+      confirm_all(time ? Clock::now() + std::chrono::duration_cast<Clock::duration>(rest)
                        : Clock::time_point::max());
       add_notes();
     } catch (const engine::EngineFailure& failure) {

@@ -33,7 +33,7 @@ std::string type_name(table::Type type, const engine::Dialect& sql) {
 
 std::string real_literal(double value, Notation notation, const engine::Dialect& sql) {
   const std::string text = oracle::full(value);
-  if (notation == Notation::binary && std::isinf(value)) {
+  if (notation != Notation::plain && notation != Notation::text && std::isinf(value)) {
     return value > 0 ? "9e999" : "-9e999";
   }
   if (notation == Notation::text || !std::isfinite(value)) {
@@ -101,7 +101,7 @@ class Writer {
  private:
   [[nodiscard]] std::string test(const std::string& answer, const Sighting& sighting) const {
     const auto between = [&](double low, double high) {
-      return fmt::format("{} BETWEEN {} AND {}", answer, real_literal(low, notation_, sql_),
+      return fmt::format("{0} >= {1} AND {0} <= {2}", answer, real_literal(low, notation_, sql_),
                          real_literal(high, notation_, sql_));
     };
     if (sighting.due) {
