@@ -11,13 +11,15 @@ namespace aggoracle::study::hunt {
 namespace {
 
 using engine::Function;
+/// One for each row of a window, or else just one. Unset if it was not asked for after all.
+using Answers = std::vector<std::optional<Answer>>;
 
 class Observer {
  public:
   Observer(engine::Engine& engine, const Trial& trial, std::span<const Function> functions)
       : engine_(engine), trial_(trial), query_(trial.query), functions_(functions) {
     for (const Case& one : trial.cases) {
-      answers_.emplace_back(functions.size(), std::vector<Answer>(query_.frame ? one.rows() : 1));
+      answers_.emplace_back(functions.size(), Answers(query_.frame ? one.rows() : 1));
     }
   }
 
@@ -27,11 +29,18 @@ class Observer {
     const std::size_t cases = trial_.cases.size();
     const std::size_t step =
         query_.grouped ? cases : std::max<std::size_t>(1, most_columns / functions_.size());
+    // Each error takes a few queries to pin down, and more of them would say nothing new.
+    constexpr int most_errors = 8;
+    std::vector<int> errors(functions_.size());
     const auto attempt = [&](Span calls, Span some) {
+      if (calls.size() == 1 && errors[calls.first] >= most_errors) {
+        return;
+      }
       const auto functions = functions_.subspan(calls.first, calls.size());
       record(engine_.query(statement(trial_, functions, some, source)), calls, some);
     };
     const auto blame = [&](std::size_t call, std::size_t index, const std::string& message) {
+      ++errors[call];
       std::ranges::fill(answers_[index][call], Answer::error(message));
     };
     for (std::size_t first = 0; first < cases; first += step) {
@@ -52,12 +61,16 @@ class Observer {
       singles.move_to(extent);
       pairs.move_to(extent);
       for (std::size_t call = 0; call < functions_.size(); ++call) {
+        const std::optional<Answer>& answer = answers_[index][call][row];
+        if (!answer) {
+          continue;
+        }
         const Function& function = functions_[call];
         const Frames& frames = arity(function.aggregate) == 1 ? singles : pairs;
         Model model = function.model(Rule::rigorous);
         model.history = function.subtracts ? frames.history() : nullptr;
         Result result = judge_answer(engine_.profile(), function, query_.path(), frames.frame(),
-                                     answers_[index][call][row], model);
+                                     *answer, model);
         if (result.observed.kind == Answer::Kind::error) {
           if (!errors[call] || blame_of(result) <= blame_of(*errors[call])) {
             errors[call] = std::move(result);
@@ -119,7 +132,7 @@ class Observer {
   const Trial& trial_;
   const Query& query_;
   std::span<const Function> functions_;
-  std::vector<std::vector<std::vector<Answer>>> answers_;  ///< By case, function and row.
+  std::vector<std::vector<Answers>> answers_;  ///< By case and function.
 };
 
 }  // namespace

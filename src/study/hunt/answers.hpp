@@ -24,7 +24,8 @@ struct Observation {
 using Visitor = std::function<void(const Observation&)>;
 
 /// Has the engine compute the functions over a trial whose table is `source`, and judges each
-/// answer. An error is the answer of just the functions and cases that raise it.
+/// answer. An error is the answer of just the functions and cases that raise it. After
+/// eight errors, a function's other cases may be left out.
 void observe(engine::Engine& engine, const Trial& trial,
              std::span<const engine::Function> functions, const std::string& source,
              const Visitor& visit);

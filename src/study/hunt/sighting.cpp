@@ -22,7 +22,8 @@ Model usual_model(const Observation& seen) {
 
 bool is_unstable(const Observation& seen) {
   const Judgement& judgement = seen.result.judgement;
-  return judgement.digits == 0 && judgement.interval &&
+  // A decimal result can lose every digit to its scale alone.
+  return judgement.digits == 0 && judgement.interval && seen.result.observed.text.empty() &&
          forecast(seen.function.aggregate, seen.moments, usual_model(seen)).rel_bound.value_or(1) <
              1e-3;
 }
