@@ -139,15 +139,12 @@ class QuerySource final : public table::Source {
       same.name = field.name;
       return same;
     }
-    table::Reading reading = readings_[want.field];
-    if (column.type.kind != Kind::text) {
-      reading.notation = table::Notation::point;
-    }
-    table::Converter converter(field, reading, want.as, options_.nulls);
+    table::Converter converter(field, readings_[want.field], want.as, options_.nulls);
+    const bool native = column.type.kind != Kind::text;
     for (std::size_t row = 0; row < column.size(); ++row) {
       try {
         const std::string text = column.is_null(row) ? "" : column.text(row);
-        converter.add({.text = text, .quoted = !column.is_null(row)});
+        converter.add({.text = text, .quoted = !column.is_null(row), .native = native});
       } catch (const table::BadCell& fault) {
         throw InputError(located(row, field, fault.what() + widening_advice(want.field)));
       }

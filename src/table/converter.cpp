@@ -45,8 +45,8 @@ void Converter::add(const Cell& cell) {
     add_text(cell);
   } else if (reading_.dates) {
     add_timestamp(cell.text);
-  } else if (const double value = simple_value(cell.text); !std::isfinite(value)) {
-    add_number(cell.text);
+  } else if (const double value = simple_value(cell); !std::isfinite(value)) {
+    add_number(cell);
   } else if (std::abs(value) < first_gap && column_.valid.empty()) {
     column_.reals.push_back(value);  // Nearly every cell ends here, so it is spared a call.
   } else {
@@ -59,12 +59,13 @@ bool Converter::is_listed_null(std::string_view text) const {
 }
 
 /// NaN unless the cell is plainly a double.
-inline double Converter::simple_value(std::string_view text) const {
+inline double Converter::simple_value(const Cell& cell) const {
+  const Notation notation = cell.native ? Notation::point : reading_.notation;
   if (column_.type.kind != Kind::binary64 ||
-      (reading_.notation == Notation::unknown && text.find('.') != std::string_view::npos)) {
+      (notation == Notation::unknown && cell.text.find('.') != std::string_view::npos)) {
     return std::numeric_limits<double>::quiet_NaN();
   }
-  return parse_simple(text, reading_.notation == Notation::comma ? Mark::comma : Mark::point);
+  return parse_simple(cell.text, notation == Notation::comma ? Mark::comma : Mark::point);
 }
 
 void Converter::add_text(const Cell& cell) {
@@ -77,7 +78,7 @@ void Converter::add_text(const Cell& cell) {
     throw BadCell(encoding_advice(cell.text));
   }
   // A number names the same group whichever decimal mark its file uses.
-  const bool localised = !labels && reading_.notation == Notation::comma;
+  const bool localised = !labels && !cell.native && reading_.notation == Notation::comma;
   const auto number = localised ? plain_number(cell.text, Mark::comma) : std::nullopt;
   column_.push_text(number ? number->text : std::string(cell.text));
 }
@@ -98,13 +99,13 @@ void Converter::add_timestamp(std::string_view text) {
   }
 }
 
-void Converter::add_number(std::string_view text) {
-  text = trimmed(text);
+void Converter::add_number(const Cell& cell) {
+  const std::string_view text = trimmed(cell.text);
   if (is_null_text(text)) {
     column_.push_null();
     return;
   }
-  const auto number = respell(text);
+  const auto number = cell.native ? plain_number(text, Mark::point) : respell(text);
   if (!number) {
     refuse_number(text);
   }

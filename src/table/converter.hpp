@@ -17,6 +17,8 @@ namespace aggoracle::table {
 struct Cell {
   std::string_view text;
   bool quoted = false;
+  /// A number of JSON or SQL, whose point is a decimal point whatever the column's texts use.
+  bool native = false;
 };
 
 /// What is known of a column's decimal mark, which decides what 1.234 and 1,234 mean.
@@ -68,10 +70,10 @@ class Converter {
 
  private:
   [[nodiscard]] bool is_listed_null(std::string_view text) const;
-  [[nodiscard]] double simple_value(std::string_view text) const;
+  [[nodiscard]] double simple_value(const Cell& cell) const;
   void add_text(const Cell& cell);
   void add_timestamp(std::string_view text);
-  void add_number(std::string_view text);
+  void add_number(const Cell& cell);
   void add_plain(std::string_view plain, std::string_view text);
   void add_real(double value, std::string_view plain, std::string_view text);
   void check_whole(double value, std::string_view plain);

@@ -132,6 +132,7 @@ TEST(Csv, OtherValuesSettleTheDecimalMark) {
   EXPECT_THAT(columns("x;y\n1.234;0,5\n"), ElementsAre("x: 1234", "y: 0.5"));
   EXPECT_THAT(columns("x;y\n1.234;0.125\n"), ElementsAre("x: 1.234", "y: 0.125"));
   EXPECT_THAT(columns("x\n\"1,234\"\n\"12,34,567\"\n"), ElementsAre("x: 1234 1234567"));
+  EXPECT_THAT(columns("x;y\n1.234.567;1.000\n"), ElementsAre("x: 1234567", "y: 1000"));
   EXPECT_THAT(read("x;y\n1.234;0,5\n").notes, ElementsAre(says("line 2", "\"1.234\" is 1234")));
   EXPECT_THAT(refusal("x,ids\n1.234,\"1,5\"\n"), says("ambiguous"));
   EXPECT_THAT(refusal("g;x\na;1,5\nb;2,5\nc;3.5\n"), says("line 4", "one decimal mark"));
@@ -166,6 +167,7 @@ TEST(Csv, ASecondHeaderRowNamesTheFlag) {
   const std::string text = "Left,Right\nx,y\n1,2\n3,4\n";
   EXPECT_THAT(refusal(text), says("line 2", "--skip 1"));
   EXPECT_THAT(columns(text, {.skip = 1}), ElementsAre("x: 1 3", "y: 2 4"));
+  EXPECT_THAT(refusal("x\n1\n2\nx\n"), testing::Not(says("--skip")));
   EXPECT_THAT(refusal(text + "5\n", {.skip = 1}), says("line 5"));
 }
 

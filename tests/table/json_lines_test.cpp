@@ -26,6 +26,14 @@ TEST(JsonLines, NumbersKeepTheirDigits) {
               ElementsAre("x: 9007199254740993"));
 }
 
+TEST(JsonLines, ANumbersPointIsAlwaysADecimalPoint) {
+  const std::string text = "{\"x\":1.234}\n{\"x\":\"2,5\"}\n";
+  EXPECT_THAT(columns(text), ElementsAre("x: 1.234 2.5"));
+  EXPECT_THAT(columns(text, {}, As::key), ElementsAre("x: <1.234> <2.5>"));
+  EXPECT_THAT(columns(text, {.types = {"x=decimal(9,3)"}, .decimal = Mark::comma}),
+              ElementsAre("x: 1.234 2.500"));
+}
+
 TEST(JsonLines, RefusesWhatIsNotOneObjectALine) {
   for (const char* line : {R"({"x":1)", R"({"x":1,})", R"({"x":1,5})", R"({"x":1} {"x":2})",
                            R"({"x":})", R"({x:1})", R"({"x":"\q"})",

@@ -25,7 +25,7 @@ class BadLine : public std::runtime_error {
 
   std::size_t line;
   std::string column;
-  bool might_be_header = false;  ///< The row holds no numbers or dates.
+  bool might_be_header = false;  ///< It is the first row, and holds no numbers or dates.
 };
 
 /// Something to tell the user, once for each kind and column.

@@ -89,7 +89,7 @@ class Objects : public Rows {
       refuse("a value");
     }
     rest_.remove_prefix(word.size());
-    return {.text = word == "null" ? "" : word};
+    return {.text = word == "null" ? "" : word, .native = numeric};
   }
 
   std::string_view read_nested() {

@@ -38,7 +38,8 @@ void convert_row(const ScanPlan& plan, Rows& rows, std::vector<Converter>& conve
       converter.add(rows.cells[plan.wanted[i].field]);
     } catch (const BadCell& fault) {
       BadLine located(rows.line, fault.what(), converter.column().name);
-      located.might_be_header = std::ranges::none_of(rows.cells, is_value);
+      located.might_be_header =
+          converter.column().size() == 0 && std::ranges::none_of(rows.cells, is_value);
       throw BadLine(located);
     }
     for (auto& [kind, text] : converter.notices()) {

@@ -13,9 +13,9 @@ namespace {
 
 bool has(std::string_view text, char c) { return text.find(c) != std::string_view::npos; }
 
-/// Points alone, as in 192.168.100.200, prove nothing about a comma.
+/// 1.234.567 is one, but 192.168.100.200 is more likely an address.
 bool is_comma_number(std::string_view text) {
-  return has(text, ',') && plain_number(text, Mark::comma);
+  return (has(text, ',') || std::ranges::count(text, '.') == 2) && plain_number(text, Mark::comma);
 }
 
 bool starts_with_numeral(std::string_view text) {
