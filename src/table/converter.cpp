@@ -209,8 +209,9 @@ void Converter::refuse_number(std::string_view text) const {
 }
 
 void Converter::refuse_stray(std::string_view text, std::string_view expected) const {
-  // To read "(12.5)" or "12 kg" as NULL would lose a value.
-  const bool value = std::ranges::any_of(text, is_digit);
+  // To read "(12.5)" or "12 kg" as NULL would lose a value, as it would for full-width digits.
+  const bool digits = std::ranges::any_of(text, is_digit) || text.starts_with("\xef\xbc");
+  const bool value = digits && !text.starts_with('#');  // Spreadsheets write #DIV/0!.
   const std::string cure =
       value ? "Write it plainly, or pass"
             : fmt::format("Pass --null {} if it marks a missing value, or", shell_word(text));

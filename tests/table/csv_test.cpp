@@ -69,12 +69,13 @@ TEST(Csv, RefusesRaggedRows) {
 TEST(Csv, AStrayTextDoesNotHideANumericColumn) {
   EXPECT_THAT(refusal("g,x\na,1\nb,2\nc,oops\n"),
               says("data, line 4, column \"x\": \"oops\"", "--null oops", "--type x=text"));
+  EXPECT_THAT(refusal("x\n1\n#DIV/0!\n"), says("--null '#DIV/0!'"));
   EXPECT_THAT(columns("x\n1\n-\n-999\n", {.nulls = {"-", "-999"}}), ElementsAre("x: 1 NULL NULL"));
   EXPECT_THAT(columns("x\n1\noops\n", {.types = {"x=text"}}), ElementsAre("x: <1> <oops>"));
 }
 
 TEST(Csv, NeverAdvisesToReadAValueAsNull) {
-  for (const std::string value : {"(12.5)", "12.5-", "12 kg"}) {
+  for (const std::string value : {"(12.5)", "12.5-", "12 kg", "\uff11\uff12"}) {
     const std::string message = refusal("x\n1\n" + value);
     EXPECT_THAT(message, says("line 3", "Write it plainly"));
     EXPECT_THAT(message, testing::Not(says("--null")));
