@@ -1,12 +1,14 @@
 # `make` builds. `make demo` and `make test` first install what is missing.
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
+FUZZ_SECONDS ?= 30
+FUZZ_SEED ?= 1
 PROGRAM := build/aggoracle
 TOOLS := build/tools
 PYTHON_TESTS := build/tests/python-env/bin
 EMBEDDED := sqlite duckdb clickhouse
 
-.PHONY: all configure setup demo test test-packages bench lint clean
+.PHONY: all configure setup demo test test-packages bench lint fuzz clean
 .NOTPARALLEL:
 
 all: configure
@@ -57,6 +59,12 @@ bench: setup all build/bench-env/installed
 
 lint: setup configure $(TOOLS)/installed
 	JOBS=$(JOBS) scripts/lint
+
+fuzz: setup
+	cmake -S . -B build-fuzz -G Ninja -DCMAKE_BUILD_TYPE=Fuzz -DCMAKE_CXX_FLAGS_FUZZ='-O1 -g1' \
+	  -DAGGORACLE_FUZZ=ON -DAGGORACLE_TESTS=OFF $(CMAKE_FLAGS)
+	cmake --build build-fuzz --parallel $(JOBS) --target aggoracle_fuzz
+	build-fuzz/fuzz/aggoracle_fuzz $(FUZZ_SECONDS) $(FUZZ_SEED)
 
 clean:
 	rm -rf build build-* dist

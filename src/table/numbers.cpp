@@ -103,7 +103,9 @@ std::optional<std::int64_t> parse_exponent(std::string_view text) {
   if (!take_prefix(text, "e") && !take_prefix(text, "E")) {
     return std::nullopt;
   }
-  take_prefix(text, "+");
+  if (take_prefix(text, "+") && text.starts_with('-')) {
+    return std::nullopt;
+  }
   int exponent = 0;
   const auto [end, error] = std::from_chars(text.begin(), text.end(), exponent);
   return end == text.end() && error == std::errc() ? std::optional(exponent) : std::nullopt;

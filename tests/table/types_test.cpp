@@ -48,9 +48,11 @@ TEST(Numbers, RoundTripInBothNotations) {
 }
 
 TEST(Numbers, NearMissesAreNotNumbers) {
-  for (const char* text : {"", "1e", "1.2.3", "--1", "+-1", "- 1", "1 2", "12,34", "1,2345.0",
-                           "0,123.5", "0x1f", "1f", "(1)", "1-", "1%", "$1", "infinite", "."}) {
+  for (const char* text :
+       {"", "1e", "1e+-3", "1.2.3", "--1", "+-1", "- 1", "1 2", "12,34", "1,2345.0", "0,123.5",
+        "0x1f", "1f", "(1)", "1-", "1%", "$1", "infinite", "."}) {
     EXPECT_EQ(parse_real(text), std::nullopt) << text;
+    EXPECT_FALSE(parse_units(text, 38, 7).has_value()) << text;
     EXPECT_EQ(plain_number(text, Mark::point).has_value(), false) << text;
   }
 }
