@@ -40,6 +40,7 @@ void read_table(std::string_view bytes, const table::ReadOptions& options, table
   });
   const auto source = table::read_text(std::move(input), "data", options);
   std::vector<table::Want> wanted;
+  wanted.reserve(source->fields().size());
   for (std::size_t i = 0; i < source->fields().size(); ++i) {
     wanted.push_back({i, as});
   }

@@ -208,6 +208,7 @@ Code remedies(const AggregateAudit& audit) {
     width = std::max(width, remedy.sql.size());
   }
   std::vector<std::string> texts;
+  texts.reserve(lines.size());
   for (const auto& [remedy, engines] : lines) {
     texts.push_back(fmt::format("{:{}}  -- {}: {}", remedy->sql, width, fmt::join(engines, ", "),
                                 remedy->digits ? counted(*remedy->digits, "digit") + " guaranteed"
@@ -276,6 +277,7 @@ TestCase test_case(const study::Audit& whole, const ColumnAudit& column,
 
 Document audit_document(const study::Audit& audit) {
   std::vector<const ColumnAudit*> columns;
+  columns.reserve(audit.columns.size());
   for (const ColumnAudit& column : audit.columns) {
     columns.push_back(&column);
   }

@@ -121,6 +121,7 @@ class QuerySource final : public table::Source {
 
   table::Batch take_sample() {
     std::vector<std::string> items;
+    items.reserve(relation_.selections.size());
     for (const Selection& selection : relation_.selections) {
       items.push_back(selection.value);
     }

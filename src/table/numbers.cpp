@@ -18,10 +18,10 @@ namespace {
 
 template <typename Real>
 bool parse_decimal(std::string_view text, Mark mark, Real& value) {
-  const char* end = text.data() + text.size();
+  const char* end = text.end();
   const fast_float::parse_options options(fast_float::chars_format::general,
                                           static_cast<char>(mark));
-  const auto result = fast_float::from_chars_advanced(text.data(), end, value, options);
+  const auto result = fast_float::from_chars_advanced(text.begin(), end, value, options);
   return result.ptr == end && result.ec != std::errc::invalid_argument;
 }
 

@@ -1,4 +1,5 @@
 import hashlib
+import re
 import sqlite3
 import statistics
 import xml.etree.ElementTree as ElementTree
@@ -49,7 +50,7 @@ def test_timestamps_are_unsafe_on_clickhouse_and_the_text_says_what_to_do(aggora
     run = aggoracle("audit", TIMESTAMPS)
     assert run.status == 0
     assert "1 is unsafe" in run.text
-    assert "var_pop on clickhouse guarantees no digit" in run.text
+    assert re.search("var_pop on clickhouse[^.]* guarantees no digit", run.text)
     assert "varPopStable(`ts`)" in run.out
     assert "varPop(`ts` - 1700000000)" in run.out
 

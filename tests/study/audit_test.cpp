@@ -72,6 +72,7 @@ TEST_P(AuditOn, TheEngineKeepsWhatIsGuaranteed) {
   engine::Engine engine = started(GetParam());
   const Audit result = audit(*open_mixed(file), {.engines = {engine.profile()}});
   std::vector<table::Want> wanted;
+  wanted.reserve(result.columns.size());
   for (std::size_t i = 0; i < result.columns.size(); ++i) {
     wanted.push_back({i, table::As::number});
   }

@@ -23,6 +23,7 @@ void write_parquet(const ScratchFile& file, const std::string& query) {
 
 std::vector<std::string> first_row(table::Source& source, As as) {
   std::vector<table::Want> wanted;
+  wanted.reserve(source.fields().size());
   for (std::size_t i = 0; i < source.fields().size(); ++i) {
     wanted.push_back({i, as});
   }

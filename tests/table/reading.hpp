@@ -31,6 +31,7 @@ struct Read {
 inline Read read(const std::string& bytes, const ReadOptions& options = {}, As as = As::natural) {
   const auto source = source_of(bytes, options);
   std::vector<Want> wanted;
+  wanted.reserve(source->fields().size());
   for (std::size_t i = 0; i < source->fields().size(); ++i) {
     wanted.push_back({i, as});
   }

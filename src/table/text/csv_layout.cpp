@@ -42,7 +42,7 @@ Sample take_sample(const Head& head, char delimiter) {
       if (std::ranges::all_of(splitter.cells, is_blank)) {
         continue;
       }
-      Record record{.line = splitter.line, .text = {start, splitter.rest().data()}};
+      Record record{.line = splitter.line, .text = {start, splitter.rest().begin()}};
       for (const Cell& cell : splitter.cells) {
         record.cells.emplace_back(trimmed(cell.text));
       }

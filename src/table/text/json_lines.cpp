@@ -109,7 +109,7 @@ class Objects : public Rows {
         depth = c == '{' || c == '[' ? depth + 1 : depth - 1;
       }
     } while (depth > 0);
-    return {start, rest_.data()};
+    return {start, rest_.begin()};
   }
 
   /// From after the opening quote.
