@@ -93,8 +93,10 @@ class Observer {
   /// The number in a result's key column.
   static std::size_t key_at(const table::Column& column, std::size_t row, Span allowed) {
     const Answer key = engine::answer_at(column, row);
-    if (key.kind != Answer::Kind::number || !(key.value >= static_cast<double>(allowed.first) &&
-                                              key.value < static_cast<double>(allowed.end))) {
+    const bool valid = key.kind == Answer::Kind::number &&
+                       key.value >= static_cast<double>(allowed.first) &&
+                       key.value < static_cast<double>(allowed.end);
+    if (!valid) {
       throw engine::EngineFailure("the query returned a group or a row that is not there");
     }
     return static_cast<std::size_t>(key.value);

@@ -28,6 +28,7 @@ std::string toml_text(const std::string& text) {
 
 std::string column_text(const Column& column) {
   std::vector<std::string> cells;
+  cells.reserve(column.size());
   for (std::size_t row = 0; row < column.size(); ++row) {
     cells.push_back(cell_text(column, row));
   }

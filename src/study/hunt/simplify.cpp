@@ -144,6 +144,7 @@ class Shortlist {
 
   std::vector<Case> simplest_first() {
     std::vector<Case> sorted;
+    sorted.reserve(cases_.size());
     for (auto& entry : cases_) {
       sorted.push_back(std::move(entry.second));
     }
