@@ -35,11 +35,9 @@ TEST(JsonLines, ANumbersPointIsAlwaysADecimalPoint) {
 }
 
 TEST(JsonLines, RefusesWhatIsNotOneObjectALine) {
-  for (const char* line : {R"({"x":1)", R"({"x":1,})", R"({"x":1,5})", R"({"x":1} {"x":2})",
-                           R"({"x":})", R"({x:1})", R"({"x":"\q"})",
-                           R"({"x":[1})"
-                           R"(]])",
-                           R"({"x":"a)", R"({"x":"\ud83d\u0041"})", "7"}) {
+  for (const char* line :
+       {R"({"x":1)", R"({"x":1,})", R"({"x":1,5})", R"({"x":1} {"x":2})", R"({"x":})", R"({x:1})",
+        R"({"x":"\q"})", R"({"x":[1}]])", R"({"x":"a)", R"({"x":"\ud83d\u0041"})", "7"}) {
     EXPECT_THAT(refusal(std::string("{\"x\":1}\n") + line), says("line 2", "expected")) << line;
   }
   EXPECT_THAT(refusal("[\n {\"x\": 1}\n]"), says("JSON array", "jq"));

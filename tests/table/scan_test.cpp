@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
-#include <random>
-
+#include "study/random.hpp"
 #include "table/reading.hpp"
 #include "table/text/csv.hpp"
 
@@ -16,11 +15,11 @@ struct Awkward {
   std::size_t lines = 1;
 
   Awkward() {
-    std::mt19937 random(1);
+    study::Random random(1);
     while (text.size() < 2'500'000) {
-      const std::size_t breaks = random() % 9;
+      const std::size_t breaks = random.below(9);
       labels.push_back("a" + repeated("\"\r\n7,8", breaks));
-      values.push_back(static_cast<double>(random()) / 8);
+      values.push_back(static_cast<double>(random.below(1U << 31U)) / 8);
       text += fmt::format("\"a{}\",{}\r\n", repeated("\"\"\r\n7,8", breaks), values.back());
       lines += breaks + 1;
     }

@@ -2,8 +2,8 @@
 
 #include <bit>
 #include <cmath>
-#include <random>
 
+#include "study/random.hpp"
 #include "table/numbers.hpp"
 #include "table/reading.hpp"
 
@@ -30,11 +30,11 @@ TEST(Numbers, AreCorrectlyRounded) {
 }
 
 TEST(Numbers, RoundTripInBothNotations) {
-  std::mt19937_64 random(1);
+  study::Random random(1);
   std::vector<double> values;
   std::string text = "x;y\n";
   while (values.size() < 3000) {
-    const auto value = std::bit_cast<double>(random());
+    const auto value = std::bit_cast<double>(random.bits());
     if (std::isfinite(value)) {
       values.push_back(value);
       text += fmt::format("{};{:a}\n", value, value);
