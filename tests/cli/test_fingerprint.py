@@ -76,6 +76,13 @@ def test_a_wrong_profile_is_a_finding(aggoracle, tmp_path, parent, function, cla
     assert reason in run.text
 
 
+def test_a_better_algorithm_on_sliding_frames_says_nothing_of_other_windows(aggoracle, tmp_path):
+    loose = profile(tmp_path / "loose.toml", "duckdb", "var_pop", "one-pass")
+    run = aggoracle("fingerprint", "--engine", loose, "--agg", "var_pop", "--path", "window")
+    assert run.status == 0
+    assert "Unconfirmed: 1." in run.text
+
+
 def test_writes_a_profile_that_it_then_confirms(aggoracle, tmp_path):
     wrong = profile(tmp_path / 'a "b".toml', "sqlite", "avg", "exact", "subtracts = false")
     right = tmp_path / "right.toml"

@@ -95,6 +95,10 @@ void compare_with_profile(Fit& fit, const std::vector<Result>& results) {
     fit.remark = found.doubt;
   } else if (alike) {
     fit.agreement = Agreement::agrees;
+  } else if (fit.path == Path::window && found.subtracts == fit.function.subtracts) {
+    fit.remark = fmt::format(
+        "on a sliding frame {}; the profile's {} holds, and also covers other kinds of window",
+        seen, claim);
   } else {
     fit.agreement = Agreement::differs;
     fit.remark = fmt::format("the profile says {}, whose bound holds, but {}", claim, seen);
