@@ -7,8 +7,11 @@ PROGRAM := build/aggoracle
 TOOLS := build/tools
 PYTHON_TESTS := build/tests/python-env/bin
 EMBEDDED := sqlite duckdb clickhouse
+# The engines and versions that `make test` leaves out.
+OTHER_ENGINES := clickhouse-server datafusion monetdb polars questdb spark \
+  clickhouse@26.11 duckdb@1.3.1 postgres@18 sqlite@3.55
 
-.PHONY: all configure setup demo test test-packages bench lint fuzz clean
+.PHONY: all configure setup demo test test-engines test-packages bench lint fuzz clean
 .NOTPARALLEL:
 
 all: configure
@@ -36,6 +39,15 @@ test: setup configure $(TOOLS)/installed
 	$(PROGRAM) engines install $(EMBEDDED) postgres mariadb
 	ctest --test-dir build --parallel $(JOBS) --output-on-failure
 	$(TOOLS)/bin/pytest --quiet tests/cli
+
+test-engines: setup all $(TOOLS)/installed
+	@scripts/install-packages scripts/packages-engines.txt
+	cmake --build build --parallel $(JOBS) --target test_engine
+	printf '%s\n' $(EMBEDDED) postgres mariadb $(OTHER_ENGINES) | \
+	  xargs --max-args 1 --max-procs $(JOBS) $(PROGRAM) engines install
+	printf '%s\n' $(OTHER_ENGINES) | xargs --max-procs $(JOBS) -I {} \
+	  env AGGORACLE_TEST_ENGINES={} build/tests/test_engine --gtest_brief=1 --gtest_filter='Engines/*'
+	$(TOOLS)/bin/pytest --quiet tests/cli/all_engines.py
 
 build/%-env/installed: %/requirements.txt
 	python3 -m venv $(@D)

@@ -145,6 +145,7 @@ def serve(start: Callable[[], Driver]) -> None:
         replies.flush()
 
     driver = start()
+    refusals: tuple[type[Exception], ...] = (UnicodeError, *driver.errors)
     reply(b"D", driver.version.encode())
     while tag := requests.read(1):
         body = requests.read(*_unpack(requests, "<Q"))
@@ -155,7 +156,7 @@ def serve(start: Callable[[], Driver]) -> None:
                 for columns in driver.query(body.decode(errors="surrogateescape")):
                     if columns:
                         reply(b"B", _batch_bytes(columns))
-        except (UnicodeError, *driver.errors) as error:
+        except refusals as error:
             reply(b"E", str(error).strip().encode(errors="replace"))
         else:
             reply(b"D")

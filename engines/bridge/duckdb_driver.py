@@ -39,7 +39,7 @@ class DuckDb:
         result = self.connection.sql(sql)
         if result is not None:
             shape = list(zip(result.columns, map(str, result.types), strict=True))
-            for batch in in_batches(result.fetchmany, len(shape)):
+            for batch in in_batches(self.connection.execute(sql).fetchmany, len(shape)):
                 yield [typed(*field, values) for field, values in zip(shape, batch, strict=True)]
 
     def insert(self, table: str, quoted_table: str, columns: list[Column]) -> None:

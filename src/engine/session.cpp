@@ -26,6 +26,10 @@ Run usable_run(const Spec& spec) {
     return {.wire = *spec.definition->url_wire};
   }
   const Run& run = run_of(spec);
+  if (spec.url && run.wire != spec.definition->url_wire) {
+    throw EngineFailure(fmt::format("{} {} runs in a way that cannot open a file",
+                                    spec.definition->title, spec.version));
+  }
   if (std::error_code error; spec.url && !fs::is_regular_file(spec.url->path, error)) {
     throw InputError(fmt::format("there is no database file at \"{}\"; write {}:FILE",
                                  spec.url->path, spec.url->scheme));
@@ -81,7 +85,7 @@ Session::Session(const Spec& spec, const Options& options)
   StringMap values = placeholders(spec, run_, folder_);
   try {
     if (run_.server) {
-      server_.emplace(*run_.server, folder_, values, options.timeout);
+      server_.emplace(*run_.server, folder_, values, start_limit());
       await_server(spec, values);
     } else {
       connect(spec, values);
@@ -91,6 +95,11 @@ Session::Session(const Spec& spec, const Options& options)
   } catch (const fs::filesystem_error& error) {
     throw EngineFailure(error.what());
   }
+}
+
+/// A short timeout is meant for queries, not for the start of a private instance.
+std::chrono::seconds Session::start_limit() const {
+  return users_own_ ? options_.timeout : std::max(options_.timeout, std::chrono::seconds(120));
 }
 
 void Session::connect(const Spec& spec, const StringMap& values) {
@@ -104,10 +113,11 @@ void Session::connect(const Spec& spec, const StringMap& values) {
     endpoint.url.path = fs::absolute(endpoint.url.path);
   }
   const auto open = [&] { return open_wire(run_.wire, endpoint); };
+  const Patience patience{start_limit(), options_.timeout};
   if (run_.wire == Wire::bridge) {
-    connection_ = open_bridge(folder_, bridge_launch(run_, values), options_.timeout);
+    connection_ = open_bridge(folder_, bridge_launch(run_, values), patience);
   } else {
-    connection_ = options_.isolated ? open_isolated(folder_, open, options_.timeout) : open();
+    connection_ = options_.isolated ? open_isolated(folder_, open, patience) : open();
   }
   banner_ = connection_->version();
   if (banner_.empty()) {
@@ -119,7 +129,7 @@ void Session::connect(const Spec& spec, const StringMap& values) {
 
 void Session::await_server(const Spec& spec, const StringMap& values) {
   using namespace std::chrono;
-  const auto deadline = steady_clock::now() + options_.timeout;
+  const auto deadline = steady_clock::now() + start_limit();
   for (milliseconds pause{10};; pause = std::min(pause * 3 / 2, milliseconds(250))) {
     if (const std::string death = server_->death(pause); !death.empty()) {
       throw EngineFailure(death);
@@ -132,7 +142,7 @@ void Session::await_server(const Spec& spec, const StringMap& values) {
       }
       if (steady_clock::now() > deadline) {
         throw EngineFailure(fmt::format("the server was not ready within {} s: {}",
-                                        options_.timeout.count(), failure.what()));
+                                        start_limit().count(), failure.what()));
       }
     }
   }
@@ -157,7 +167,7 @@ void Session::guarded(const std::function<void()>& call) {
       throw;
     }
   } catch (const EngineFailure& failure) {
-    const std::string death = server_ ? server_->death(std::chrono::milliseconds(100)) : "";
+    const std::string death = server_ ? server_->death(std::chrono::seconds(1)) : "";
     failure_ = death.empty() ? failure.what() : death;
     connection_.reset();
     throw EngineFailure(failure_);

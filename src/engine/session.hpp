@@ -29,6 +29,7 @@ class Session {
  private:
   void connect(const Spec& spec, const StringMap& values);
   void await_server(const Spec& spec, const StringMap& values);
+  [[nodiscard]] std::chrono::seconds start_limit() const;
   void guarded(const std::function<void()>& call);
 
   Options options_;

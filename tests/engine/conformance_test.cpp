@@ -313,11 +313,7 @@ TEST_P(Conformance, SlidesAWindow) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Engines, Conformance, ::testing::ValuesIn(engines_under_test()),
-                         [](const auto& test) {
-                           std::string name = test.param;
-                           std::ranges::replace_if(name, std::not_fn(isalnum), '_');
-                           return name;
-                         });
+                         test_name);
 
 }  // namespace
 }  // namespace aggoracle::engine::testing

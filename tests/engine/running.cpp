@@ -24,6 +24,12 @@ std::vector<std::string> engines_under_test() {
   return split(listed.empty() ? "sqlite duckdb clickhouse postgres mariadb" : listed, ' ');
 }
 
+std::string test_name(const ::testing::TestParamInfo<std::string>& test) {
+  std::string name = test.param;
+  std::ranges::replace_if(name, [](unsigned char c) { return std::isalnum(c) == 0; }, '_');
+  return name;
+}
+
 std::string installed(const std::string& spec) {
   install(resolve(spec));
   return spec;

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <filesystem>
+#include <gmock/gmock.h>
+
 #include <optional>
 #include <string>
 #include <vector>
@@ -11,6 +12,9 @@ namespace aggoracle::engine::testing {
 
 /// Those that AGGORACLE_TEST_ENGINES lists, or else the embedded ones, PostgreSQL and MariaDB.
 std::vector<std::string> engines_under_test();
+
+/// A test's name for an engine.
+std::string test_name(const ::testing::TestParamInfo<std::string>& test);
 
 /// Installs the engine if it is missing, and gives the spec back. It fails the test if it cannot.
 std::string installed(const std::string& spec);
@@ -26,6 +30,11 @@ table::Column texts(std::string name, const std::vector<std::optional<std::strin
 std::vector<std::string> cells(const table::Column& column);
 /// The first cell of a query's result, as text.
 std::string scalar(Engine& engine, const std::string& sql);
+
+template <typename Error>
+auto throws(const std::string& part) {
+  return ::testing::ThrowsMessage<Error>(::testing::HasSubstr(part));
+}
 
 /// Sets an environment variable for as long as it lives.
 class ScopedVariable {

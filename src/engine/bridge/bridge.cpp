@@ -13,13 +13,13 @@ using Opener = std::function<std::unique_ptr<Connection>()>;
 
 class Bridge : public Connection {
  public:
-  Bridge(const Folder& folder, const Launch& launch, SocketPair& sockets,
-         std::chrono::seconds timeout)
+  Bridge(const Folder& folder, const Launch& launch, SocketPair& sockets, Patience patience)
       : socket_(std::move(sockets.ours)),
-        channel_(socket_.get(), timeout),
+        channel_(socket_.get(), patience.at_start),
         process_(folder, launch) {
     sockets.theirs = {};
     version_ = converse([] {}, {});
+    channel_ = Channel(socket_.get(), patience.later);
   }
 
   void query(const std::string& sql, const table::Sink& sink) override {
@@ -124,19 +124,18 @@ void serve(const Channel& channel, const Opener& open) {
 
 }  // namespace
 
-std::unique_ptr<Connection> open_bridge(const Folder& folder, Launch launch,
-                                        std::chrono::seconds timeout) {
+std::unique_ptr<Connection> open_bridge(const Folder& folder, Launch launch, Patience patience) {
   SocketPair sockets;
   launch.channel = sockets.theirs.get();
-  return std::make_unique<Bridge>(folder, launch, sockets, timeout);
+  return std::make_unique<Bridge>(folder, launch, sockets, patience);
 }
 
 std::unique_ptr<Connection> open_isolated(const Folder& folder, const Opener& open,
-                                          std::chrono::seconds timeout) {
+                                          Patience patience) {
   SocketPair sockets;
   const int theirs = sockets.theirs.get();
   const Launch launch{.body = [&] { serve(Channel(theirs, for_ever), open); }, .channel = theirs};
-  return std::make_unique<Bridge>(folder, launch, sockets, timeout);
+  return std::make_unique<Bridge>(folder, launch, sockets, patience);
 }
 
 }  // namespace aggoracle::engine

@@ -9,14 +9,19 @@
 
 namespace aggoracle::engine {
 
+/// How long the other side may stay silent.
+struct Patience {
+  std::chrono::seconds at_start;
+  std::chrono::seconds later;
+};
+
 /// Starts a command that speaks the bridge protocol. The folder must outlive the connection.
-std::unique_ptr<Connection> open_bridge(const Folder& folder, Launch launch,
-                                        std::chrono::seconds timeout);
+std::unique_ptr<Connection> open_bridge(const Folder& folder, Launch launch, Patience patience);
 
 /// Opens one of our own wires in a child process, and talks to that by the same protocol. The wires
 /// can then block and crash as they like: this is the one place that keeps time and sees a death.
 std::unique_ptr<Connection> open_isolated(const Folder& folder,
                                           const std::function<std::unique_ptr<Connection>()>& open,
-                                          std::chrono::seconds timeout);
+                                          Patience patience);
 
 }  // namespace aggoracle::engine

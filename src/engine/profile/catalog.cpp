@@ -57,7 +57,7 @@ Definition named(const std::string& name, const fs::path& asker, int depth) {
   }
   throw InputError(
       fmt::format("unknown engine \"{}\"; give one of {}, a URL, or the path of a .toml profile",
-                  without_password(name), fmt::join(known_engines(), ", ")));
+                  name, fmt::join(known_engines(), ", ")));
 }
 
 /// The first way to run the version, or one of its series, which `version` is then set to.
@@ -131,9 +131,11 @@ Spec resolve(const std::string& spec) {
     result.url = parse_url(spec);
     result.install_name = result.definition->name;
   } else {
-    const std::size_t at = spec.ends_with(suffix) ? std::string::npos : spec.rfind('@');
-    result.definition = std::make_shared<const Definition>(named(spec.substr(0, at), {}, 0));
-    version = at == std::string::npos ? "" : spec.substr(at + 1);
+    // What is neither a name nor a path may be a connection string, which errors must not repeat.
+    const std::string safe = without_password(spec);
+    const std::size_t at = safe.ends_with(suffix) ? std::string::npos : safe.rfind('@');
+    result.definition = std::make_shared<const Definition>(named(safe.substr(0, at), {}, 0));
+    version = at == std::string::npos ? "" : safe.substr(at + 1);
     if (at != std::string::npos && (version.empty() || version_in(version) != version)) {
       throw InputError(fmt::format("\"{}\" is not a version; write it as in {}@{}", version,
                                    result.definition->name, result.definition->version));

@@ -63,12 +63,6 @@ std::string parse_range(const std::string& text) {
   return text;
 }
 
-void require(const Section& section, std::string_view key) {
-  if (!section.has(key)) {
-    throw InputError(fmt::format("the key \"{}\" is missing", key));
-  }
-}
-
 void read_dialect(Section& section, Dialect& sql) {
   section.parsed("quote", sql.quote, [](std::string_view text) {
     return choose<char>(text, {{"\"", '"'}, {"`", '`'}});
@@ -110,7 +104,7 @@ void read_dialect(Section& section, Dialect& sql) {
 }
 
 Server read_server(Section& section) {
-  require(section, "start");
+  section.require("start");
   Server server;
   section.text_map("files", server.files);
   section.texts("prepare", server.prepare);
@@ -143,9 +137,9 @@ void read_packages(Section& section, Run& run) {
 
 Run read_run(Section& section, const std::filesystem::path& folder) {
   Run run{.folder = folder};
-  require(section, "wire");
+  section.require("wire");
   section.parsed("wire", run.wire, parse_wire);
-  require(section, run.wire == Wire::bridge ? "command" : embedded(run.wire) ? "library" : "url");
+  section.require(run.wire == Wire::bridge ? "command" : embedded(run.wire) ? "library" : "url");
   section.parsed("versions", run.versions, parse_range);
   read_packages(section, run);
   section.text("library", run.library);
@@ -164,7 +158,7 @@ FunctionEntry read_function(const toml::node& node) {
     function.aggregate = parse_aggregate(function.name);
   } else {
     Section::read(node, [&](Section& section) {
-      require(section, "name");
+      section.require("name");
       section.text("name", function.name);
       section.parsed(section.has("aggregate") ? "aggregate" : "name", function.aggregate,
                      parse_aggregate);
@@ -224,7 +218,7 @@ FunctionRule read_rule(Section& section, const Definition& definition) {
 
 Defect read_defect(Section& section, const Definition& definition) {
   for (const char* key : {"functions", "causes", "description"}) {
-    require(section, key);
+    section.require(key);
   }
   Defect defect{.selector = read_selector(section, definition)};
   section.list("causes", defect.causes, parse_cause);
@@ -244,7 +238,7 @@ Defect read_defect(Section& section, const Definition& definition) {
 }
 
 void check_format(Section& section) {
-  require(section, "format");
+  section.require("format");
   std::optional<int> format;
   section.count("format", format);
   if (format != newest_format) {
@@ -264,7 +258,7 @@ void read_identity(Section& section, const std::filesystem::path& path, Definiti
   definition.schemes.clear();
   definition.banner.clear();
   section.tables("url", [&](Section& url) {
-    require(url, "wire");
+    url.require("wire");
     url.parsed("wire", definition.url_wire, parse_wire);
     url.texts("schemes", definition.schemes);
     url.text("banner", definition.banner);

@@ -83,6 +83,15 @@ class Section {
 
   [[nodiscard]] bool has(std::string_view key) const { return table_.contains(key); }
 
+  /// Throws InputError if the key is missing or holds an empty list.
+  void require(std::string_view key) const {
+    const toml::array* items = table_[key].as_array();
+    if (!has(key) || (items != nullptr && items->empty())) {
+      throw InputError("the key \"" + std::string(key) + "\" is " +
+                       (has(key) ? "empty" : "missing"));
+    }
+  }
+
   [[nodiscard]] Strings keys() const {
     Strings all;
     for (const auto& entry : table_) {

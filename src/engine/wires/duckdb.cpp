@@ -124,7 +124,8 @@ void store(void* data, const std::vector<Value>& values, std::size_t first, std:
 
 class DuckDb : public Connection {
  public:
-  explicit DuckDb(const Endpoint& endpoint) : api_{Library(endpoint.library)} {
+  explicit DuckDb(const Endpoint& endpoint)
+      : api_{Library(endpoint.library)}, catalog_(endpoint.url.path.empty() ? nullptr : "temp") {
     const std::string& file = endpoint.url.path;
     Handle config = nullptr;
     api_.create_config(&config);
@@ -165,7 +166,7 @@ class DuckDb : public Connection {
         fail(api_.appender_error(appender));
       }
     };
-    check(api_.create_appender(connection_, nullptr, table.plain.c_str(), &appender));
+    check(api_.create_appender(connection_, catalog_, nullptr, table.plain.c_str(), &appender));
     for (Index i = 0; i < rows.columns.size(); ++i) {
       types.push_back(api_.appender_type(appender, i));
     }
@@ -276,6 +277,8 @@ class DuckDb : public Connection {
   }
 
   duck::Api api_;
+  /// Where our tables are. Beside a user's file they are temporary.
+  const char* catalog_;
   Handle database_ = nullptr;
   Handle connection_ = nullptr;
 };

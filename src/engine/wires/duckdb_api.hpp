@@ -86,8 +86,8 @@ struct Api {
   Symbol<void(Handle, Index, const char*, Index)> set_string{
       library, "duckdb_vector_assign_string_element_len"};
 
-  Symbol<Status(Handle, const char*, const char*, Handle*)> create_appender{
-      library, "duckdb_appender_create"};
+  Symbol<Status(Handle, const char*, const char*, const char*, Handle*)> create_appender{
+      library, "duckdb_appender_create_ext"};
   Symbol<Handle(Handle, Index)> appender_type{library, "duckdb_appender_column_type"};
   Symbol<Status(Handle, Handle)> append{library, "duckdb_append_data_chunk"};
   Symbol<Status(Handle)> flush{library, "duckdb_appender_flush"};

@@ -87,7 +87,11 @@ class Postgres : public Connection {
  private:
   using Result = std::unique_ptr<PGresult, decltype(&PQclear)>;
 
-  [[noreturn]] void fail() const { throw EngineFailure(trimmed(api_.message(connection_.get()))); }
+  [[noreturn]] void fail() const {
+    Strings lines = split(api_.message(connection_.get()), '\n');
+    std::ranges::transform(lines, lines.begin(), trimmed);
+    throw EngineFailure(fmt::format("{}", fmt::join(lines, "\n  ")));
+  }
 
   Result next() { return {api_.next(connection_.get()), api_.clear}; }
 

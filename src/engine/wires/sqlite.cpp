@@ -86,10 +86,10 @@ class Sqlite : public Connection {
  public:
   explicit Sqlite(const Endpoint& endpoint) : api_{Library(endpoint.library, "libsqlite3-0")} {
     const std::string& file = endpoint.url.path;
-    if (api_.open(
-            file.empty() ? ":memory:" : file.c_str(), &database_,
-            SQLITE_OPEN_NOMUTEX | (file.empty() ? SQLITE_OPEN_READWRITE : SQLITE_OPEN_READONLY),
-            nullptr) != SQLITE_OK) {
+    if (api_.open(file.empty() ? ":memory:" : file.c_str(), &database_,
+                  SQLITE_OPEN_NOMUTEX | (file.empty() ? SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE
+                                                      : SQLITE_OPEN_READONLY),
+                  nullptr) != SQLITE_OK) {
       const std::string message = api_.message(database_);
       api_.close(database_);
       throw EngineFailure(message);

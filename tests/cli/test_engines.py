@@ -1,0 +1,158 @@
+"""Listing, installing, starting and stopping engines."""
+
+import contextlib
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+CHECK = ("check", "examples/timestamps.csv", "--agg", "avg(ts)")
+
+
+def engine_options(*engines):
+    return [word for engine in engines for word in ("--engine", engine)]
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def descendants(parent):
+    """The command line of each process below this one, by its folder in /proc."""
+    found = {}
+    with contextlib.suppress(OSError):
+        for listing in Path(f"/proc/{parent}/task").glob("*/children"):
+            for child in listing.read_text().split():
+                found[Path("/proc", child)] = Path("/proc", child, "cmdline").read_text()
+                found |= descendants(child)
+    return found
+
+
+def is_running(process):
+    with contextlib.suppress(OSError):
+        return bool((process / "cmdline").read_text())
+    return False
+
+
+@pytest.fixture
+def scratch():
+    """A TMPDIR that an unprivileged server can enter, as it cannot enter pytest's."""
+    with tempfile.TemporaryDirectory(dir="/tmp") as folder:
+        os.chmod(folder, 0o755)
+        yield Path(folder)
+
+
+def test_the_list_says_what_is_installed_and_how_to_get_the_rest(aggoracle, tmp_path):
+    listed = aggoracle("engines", "--format", "json").json["engines"]
+    assert {"duckdb", "postgres"} <= {entry["engine"] for entry in listed if entry["installed"]}
+    empty_cache = aggoracle("engines", env={"XDG_CACHE_HOME": str(tmp_path)})
+    assert "postgres 17.12 private server no aggoracle engines install postgres" in empty_cache.text
+
+
+def test_a_missing_engine_says_how_to_get_it_and_the_others_still_answer(aggoracle, tmp_path):
+    arguments = [*CHECK, *engine_options("duckdb@1.3.1", "postgres@11", "sqlite"), "--format=json"]
+    run = aggoracle(*arguments, env={"XDG_CACHE_HOME": str(tmp_path)})
+    assert run.status == 3
+    assert "aggoracle engines install duckdb@1.3.1" in run.err
+    assert "no package is known for PostgreSQL 11; use postgres@14" in run.err
+    assert [result["engine"] for result in run.results] == ["sqlite"]
+
+
+def test_a_package_with_another_checksum_is_not_installed(aggoracle, tmp_path):
+    profile = tmp_path / "pinned.toml"
+    package = "duckdb-node-bindings-linux-x64-1.5.6-r.1.tgz"
+    profile.write_text(f"format = 1\nextends = 'duckdb'\n[checksums]\n'{package}' = '{'0' * 64}'")
+    cache = tmp_path / "cache"
+    run = aggoracle("engines", "install", profile, env={"XDG_CACHE_HOME": str(cache)})
+    assert run.status == 3
+    assert "not the pinned" in run.err
+    assert [path.name for path in cache.rglob("*")] == ["aggoracle", "partial"]
+
+
+def test_a_misspelt_name_installs_nothing(aggoracle, tmp_path):
+    run = aggoracle("engines", "install", "duckdb", "dukdb", env={"XDG_CACHE_HOME": str(tmp_path)})
+    assert run.status == 2
+    assert 'unknown engine "dukdb"' in run.err
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_an_engine_is_added_from_outside_the_source_tree(aggoracle, root, tmp_path):
+    folder = shutil.copytree(root / "examples" / "engine", tmp_path / "my engines")
+    by_path = aggoracle(*CHECK, "--engine", folder / "tiny.toml", "--format=json")
+    by_name = aggoracle(
+        *CHECK, "--engine", "tiny", "--format=json", env={"AGGORACLE_PROFILES": str(folder)}
+    )
+    for run in by_path, by_name:
+        assert [(r["engine"], r["verdict"]) for r in run.results] == [("tiny", "bounded")]
+
+
+@pytest.mark.parametrize(
+    ("run_section", "message"),
+    [
+        ("wire = 'bridge'\ncommand = ['echo', 'hello']", "not a message"),
+        ("wire = 'bridge'\ncommand = ['sh', '-c', 'echo no licence >&2; exit 7']", "no licence"),
+        ("wire = 'bridge'\ncommand = ['./absent']", "cannot run ./absent"),
+        ("wire = 'sqlite'\nlibrary = 'libabsent.so'", "apt-get install libsqlite3-0"),
+        (
+            "wire = 'postgres'\nurl = 'postgresql://?host={folder}&hostaddr='\n"
+            "server.start = ['sh', '-c', 'echo disk full; exit 1']",
+            "disk full",
+        ),
+    ],
+)
+def test_an_engine_that_cannot_start_says_why(aggoracle, tmp_path, run_section, message):
+    profile = tmp_path / "broken.toml"
+    profile.write_text(f"format = 1\nextends = 'sqlite'\n[[run]]\n{run_section}")
+    run = aggoracle(*CHECK, "--engine", profile)
+    assert run.status == 3
+    assert message in run.err
+
+
+def test_two_runs_at_once_do_not_collide_and_leave_nothing(aggoracle, scratch):
+    def check(_):
+        # The user's own settings must not reach a private server or its client.
+        env = {"TMPDIR": str(scratch), "PGDATA": "/absent", "PGSSLMODE": "require"}
+        return aggoracle(*CHECK, *engine_options("postgres", "mariadb"), env=env)
+
+    with ThreadPoolExecutor() as pool:
+        assert [(run.status, run.err) for run in pool.map(check, range(2))] == [(0, "")] * 2
+    assert list(scratch.iterdir()) == []
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL], ids=lambda s: s.name)
+def test_a_private_server_does_not_outlive_the_program(program, root, scratch, tmp_path, ending):
+    profile = tmp_path / "busy.toml"
+    profile.write_text("format = 1\nextends = 'postgres'\nsql.setup = 'SELECT pg_sleep(600)'")
+    with subprocess.Popen(
+        [program, *CHECK, "--engine", profile],
+        cwd=root,
+        env={**os.environ, "TMPDIR": str(scratch)},
+        start_new_session=True,
+    ) as running:
+        try:
+            # A busy PostgreSQL backend names its statement's kind in its title.
+            wait_until(lambda: any("] SELECT" in c for c in descendants(running.pid).values()))
+            started = descendants(running.pid)
+        finally:
+            os.killpg(running.pid, ending)
+    # Our arguments could hold a password, so no process that we start may repeat them.
+    assert not any(str(profile) in command for command in started.values())
+    wait_until(lambda: not any(scratch.iterdir()))
+    wait_until(lambda: not any(map(is_running, started)))
+
+
+def test_a_password_is_in_no_output(aggoracle, tmp_path):
+    url = f"postgresql://analyst:hunter2@/shop?host={tmp_path}&hostaddr="
+    for output_format in "text", "json", "html", "junit":
+        run = aggoracle(*CHECK, *engine_options(url, "sqlite"), "--format", output_format)
+        assert run.status == 3
+        assert "hunter2" not in run.out + run.err

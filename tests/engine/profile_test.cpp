@@ -1,0 +1,155 @@
+#include "engine/host/process.hpp"
+#include "engine/profile/catalog.hpp"
+#include "engine/profile/version.hpp"
+#include "engine/running.hpp"
+
+namespace aggoracle::engine::testing {
+namespace {
+
+using table::Kind;
+
+Algorithm algorithm(const std::string& spec, const char* function, Path path = Path::whole,
+                    Kind input = Kind::binary64) {
+  return Profile::find(spec).function(function, path, {input}).value().algorithm;
+}
+
+TEST(ShippedProfiles, NameOnlyAlgorithmsAndFunctionsThatFit) {
+  for (const std::string& engine : known_engines()) {
+    const Profile profile = Profile::find(engine);
+    for (const Path path : {Path::whole, Path::grouped, Path::window, Path::parallel}) {
+      for (const Kind kind : {Kind::binary64, Kind::binary32, Kind::integer, Kind::decimal}) {
+        for (const Function& function : profile.functions(path, {kind})) {
+          EXPECT_TRUE(computes(function.algorithm, function.aggregate)) << engine << function.name;
+          EXPECT_TRUE(function.stable.empty() || profile.function(function.stable, Path::whole));
+        }
+      }
+    }
+  }
+}
+
+TEST(ShippedProfiles, ChooseTheAlgorithmByVersionPathAndType) {
+  EXPECT_EQ(algorithm("sqlite@3.42", "sum"), Algorithm::recursive);
+  EXPECT_EQ(algorithm("sqlite@3.43", "sum"), Algorithm::neumaier);
+  EXPECT_EQ(algorithm("datafusion@50", "corr"), Algorithm::welford);
+  EXPECT_EQ(algorithm("datafusion@50", "corr", Path::grouped), Algorithm::one_pass);
+  EXPECT_EQ(algorithm("postgres", "var_pop", Path::whole, Kind::decimal), Algorithm::exact);
+  EXPECT_EQ(algorithm("clickhouse@26.7", "regr_slope"), Algorithm::one_pass);
+  EXPECT_EQ(algorithm("clickhouse@26.11", "regr_slope"), Algorithm::shifted);
+}
+
+TEST(ShippedProfiles, FindAFunctionByOwnNameAliasOrStandardName) {
+  const Profile profile = Profile::find("ClickHouse");
+  EXPECT_EQ(profile.function("VAR_POP", Path::whole)->call("a"), "varPop(a)");
+  EXPECT_EQ(profile.function("varpopstable", Path::whole)->algorithm, Algorithm::welford);
+  EXPECT_EQ(profile.function("std", Path::whole)->aggregate, Aggregate::stddev_pop);
+  EXPECT_EQ(profile.function("corr", Path::whole)->call("{y}", "b"), "corr(b, {y})");
+  EXPECT_FALSE(Profile::find("sqlite").function("corr", Path::whole));
+}
+
+TEST(ShippedProfiles, SayWhichVersionsTheyCover) {
+  EXPECT_EQ(Profile::find("postgres@18").version(), "18.7");
+  EXPECT_TRUE(Profile::find("postgres@18").covers_version());
+  EXPECT_FALSE(Profile::find("postgres@11").covers_version());
+  EXPECT_FALSE(Profile::find("mysql").covers_version());
+  EXPECT_THAT([] { Profile::find("duckdb@latest"); }, throws<InputError>("not a version"));
+  EXPECT_THAT([] { Profile::find("oracle"); }, throws<InputError>("duckdb, mariadb"));
+}
+
+TEST(KnownDefects, MatchOnlyWhatTheDefectCanProduce) {
+  const Profile profile = Profile::find("duckdb");
+  Moments moments;
+  moments.add(std::vector{0x1p53, 1.0});
+  const auto listed = [&](const char* name, double answer) {
+    const Function function = *profile.function(name, Path::whole);
+    const Judgement missed{.verdict = Verdict::anomaly, .cause = Cause::outside_bound};
+    return profile
+        .known_defect(function, Path::whole, moments, answer, function.model(Rule::rigorous),
+                      missed)
+        .has_value();
+  };
+  EXPECT_TRUE(listed("fsum", 0x1p53 - 1));
+  EXPECT_FALSE(listed("fsum", 0x1p53 - 1000));
+  EXPECT_FALSE(listed("sum", 0x1p53 - 1));
+}
+
+TEST(Versions, AreComparedByNumber) {
+  EXPECT_EQ(version_in("PostgreSQL 19beta1 on x86_64"), "19");
+  EXPECT_EQ(version_in("v1.5.6."), "1.5.6");
+  EXPECT_TRUE(in_range("1.10.0", ">=1.9 <2"));
+  EXPECT_TRUE(in_range("1.3.1", "1.3"));
+  EXPECT_FALSE(in_range("1.30", "1.3"));
+  EXPECT_FALSE(in_range("2", "<2.0"));
+}
+
+class UserProfile : public ::testing::Test {
+ protected:
+  std::string write(const std::string& text, const char* name = "mine.toml") {
+    write_file(folder_.path() / name, text);
+    return folder_.path() / name;
+  }
+
+  Folder folder_{"/tmp"};
+};
+
+TEST_F(UserProfile, ExtendsAnotherAndOverridesIt) {
+  write(
+      "format = 1\nextends = 'duckdb'\n[[rule]]\nfunctions = 'var_*'\npaths = 'grouped'\n"
+      "algorithm = 'one-pass'",
+      "base.toml");
+  const std::string path = write("format = 1\nextends = 'base.toml'");
+  EXPECT_EQ(Profile::find(path).name(), "mine");
+  EXPECT_EQ(algorithm(path, "var_pop", Path::grouped), Algorithm::one_pass);
+  EXPECT_EQ(algorithm(path + "@1.3", "var_pop"), Algorithm::welford);
+}
+
+TEST_F(UserProfile, InTheProfileFolderHidesTheShippedOne) {
+  write("format = 1\nextends = 'duckdb'\n[[rule]]\nfunctions = 'sum'\nalgorithm = 'kahan'",
+        "duckdb.toml");
+  const ScopedVariable folder("AGGORACLE_PROFILES", folder_.path());
+  EXPECT_EQ(algorithm("duckdb", "sum"), Algorithm::kahan);
+}
+
+TEST_F(UserProfile, IsRefusedWithTheLineAndCause) {
+  const std::pair<const char*, const char*> cases[] = {
+      {"title = 'x'", "the key \"format\" is missing"},
+      {"format = 2\nnovelty = 1", "needs a newer aggoracle"},
+      {"format = 1\ntitel = 'x'", "mine.toml, line 2: unknown key \"titel\""},
+      {"format = 1\n[sql]\nquotes = 'x'", "line 3: unknown key \"quotes\""},
+      {"format = 1\nversion = 3", "line 2: expected text"},
+      {"format = 1\nfunctions = ['median']", "unknown aggregate \"median\""},
+      {"format = 1\n[[rule]]\nfunctions = 'summ'", "matches none"},
+      {"format = 1\n[[rule]]\nversions = '~1'", "not a version condition"},
+      {"format = 1\n[[run]]\nwire = 'bridge'", "\"command\" is missing"},
+      {"format = 1\n[[run]]\nwire = 'bridge'\ncommand = []", "empty"},
+      {"format = 1\nextends = 'mine.toml'", "in a circle"},
+      {"format = ", "line 1"}};
+  for (const auto& [text, message] : cases) {
+    EXPECT_THAT([path = write(text)] { Profile::find(path); }, throws<InputError>(message)) << text;
+  }
+}
+
+TEST(Urls, AreTakenApartAndDecoded) {
+  const Url url = parse_url("mysql://a%20b:p@%2F:w@[::1]:33/d%3Fb?ssl-mode=required");
+  EXPECT_THAT((Strings{url.user, url.password, url.host, url.port, url.path}),
+              ::testing::ElementsAre("a b", "p@/:w", "::1", "33", "d?b"));
+  EXPECT_EQ(url.parameter("ssl-mode"), "required");
+  EXPECT_EQ(parse_url("sqlite:a?b%20.db").path, "a?b%20.db");
+}
+
+TEST(Urls, NeverShowThePassword) {
+  for (const std::string spec :
+       {"postgresql://u:hunter2@h/d", "postgresql://u:a@hunter2@h", "postgresql://u:x/hunter2@h",
+        "postgresql://u:hunter2", "mysql://h/d?password=hunter2&a=b", "oracle://u:hunter2@h",
+        "host=h password=hunter2", "u:hunter2@h/d", "host=h password=x@hunter2"}) {
+    try {
+      Profile::find(spec);
+      EXPECT_THAT(without_password(spec), Not(::testing::HasSubstr("hunter2")));
+    } catch (const InputError& error) {
+      EXPECT_THAT(error.what(), Not(::testing::HasSubstr("hunter2")));
+    }
+  }
+  EXPECT_EQ(without_password("mysql://u:p@h:1/d"), "mysql://u@h:1/d");
+}
+
+}  // namespace
+}  // namespace aggoracle::engine::testing
