@@ -35,12 +35,14 @@ class DuckDb:
         self.connection = duckdb.connect(config={"autoinstall_known_extensions": False})
 
     def query(self, sql: str) -> Iterable[list[Column]]:
-        # Not through Arrow, in which some versions turn a HUGEINT into a double.
-        result = self.connection.sql(sql)
-        if result is not None:
-            shape = list(zip(result.columns, map(str, result.types), strict=True))
-            for batch in in_batches(self.connection.execute(sql).fetchmany, len(shape)):
-                yield [typed(*field, values) for field, values in zip(shape, batch, strict=True)]
+        if self.connection.extract_statements(sql)[0].type != duckdb.StatementType.SELECT:
+            self.connection.execute(sql)
+            return
+        # Only a relation has the exact types. In Arrow, some versions turn a HUGEINT into a double.
+        relation = self.connection.sql(sql)
+        shape = list(zip(relation.columns, map(str, relation.types), strict=True))
+        for batch in in_batches(self.connection.execute(sql).fetchmany, len(shape)):
+            yield [typed(*field, values) for field, values in zip(shape, batch, strict=True)]
 
     def insert(self, table: str, quoted_table: str, columns: list[Column]) -> None:
         self.connection.register("aggoracle_rows", to_arrow(columns))

@@ -101,7 +101,11 @@ void put_length(std::string& bytes, std::uint64_t length) {
 }
 
 /// The names of the columns whose types we cannot read.
-struct NeedsCasts {
+struct NeedsCasts : QueryError {
+  explicit NeedsCasts(Strings names)
+      : QueryError(fmt::format("cast to a number or to text: {}", fmt::join(names, ", "))),
+        columns(std::move(names)) {}
+
   Strings columns;
 };
 
@@ -140,16 +144,16 @@ class Decoder {
       words.emplace_back(bytes.take(get_length(bytes)));
     }
     header_size_ = pending_.size() - bytes.left();
-    NeedsCasts unreadable;
+    Strings unreadable;
     for (std::size_t i = 0; i < width; ++i) {
       if (const auto layout = layout_of(words[width + i])) {
         layouts_.push_back(*layout);
         rows_.add_column(words[i], layout->type, layout->ticks_a_unit != 0);
       } else {
-        unreadable.columns.push_back(words[i]);
+        unreadable.push_back(words[i]);
       }
     }
-    if (!unreadable.columns.empty()) {
+    if (!unreadable.empty()) {
       throw NeedsCasts(std::move(unreadable));
     }
   }
