@@ -86,7 +86,7 @@ class EngineRun {
 
  private:
   [[nodiscard]] std::optional<engine::Function> function_for(std::size_t call) const {
-    return profile_.function(request_.calls[call].function, path_, tally_.type(call));
+    return study::function_for(profile_, request_.calls[call].function, path_, tally_.types(call));
   }
 
   [[nodiscard]] std::string sql_of(std::size_t call, const engine::Function& function) const {

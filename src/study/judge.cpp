@@ -51,7 +51,7 @@ class Judge {
     std::vector<bool> exact_sums;
     for (std::size_t call = 0; call < request_.calls.size(); ++call) {
       const auto& function = functions.emplace_back(function_for(call));
-      const table::Kind kind = tally_.type(call).kind;
+      const table::Kind kind = tally_.types(call).deciding().kind;
       exact_sums.push_back(function && function->aggregate == Aggregate::sum &&
                            function->algorithm == Algorithm::exact &&
                            (kind == table::Kind::integer || kind == table::Kind::decimal));
@@ -69,9 +69,10 @@ class Judge {
  private:
   [[nodiscard]] std::optional<engine::Function> function_for(std::size_t call) const {
     if (!profile_) {
-      return assumed_function(request_.calls[call], tally_.type(call), request_);
+      return assumed_function(request_.calls[call], tally_.types(call).deciding(), request_);
     }
-    auto function = profile_->function(request_.calls[call].function, path_, tally_.type(call));
+    auto function =
+        study::function_for(*profile_, request_.calls[call].function, path_, tally_.types(call));
     if (function) {
       function->algorithm =
           request_.algorithm_for(function->aggregate).value_or(function->algorithm);

@@ -5,7 +5,6 @@
 #include <string_view>
 
 #include "aggoracle/moments.hpp"
-#include "table/batch.hpp"
 
 namespace aggoracle::study {
 
@@ -20,17 +19,5 @@ struct Subject {
 };
 
 using SubjectVisitor = std::function<void(const Subject&)>;
-
-/// The input type that decides how an engine computes f(y, x). Only two REALs stay REAL; otherwise
-/// it is the type that is rounded most on its way to a double.
-inline table::Type deciding_type(table::Type y, table::Type x) {
-  using table::Kind;
-  for (const Kind kind : {Kind::text, Kind::decimal, Kind::integer, Kind::binary64}) {
-    if (x.kind == kind || y.kind == kind) {
-      return x.kind == kind ? x : y;
-    }
-  }
-  return x;
-}
 
 }  // namespace aggoracle::study

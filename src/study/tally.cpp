@@ -110,8 +110,8 @@ void Tally::each_subject(std::size_t call, const SubjectVisitor& visit) const {
   }
 }
 
-table::Type Tally::type(std::size_t call) const {
-  return deciding_type(types_[columns(call).front()], types_[columns(call).back()]);
+ArgumentTypes Tally::types(std::size_t call) const {
+  return {types_[columns(call).front()], types_[columns(call).back()]};
 }
 
 Verdicts Tally::start_verdicts() {

@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "study/argument_types.hpp"
 #include "study/groups.hpp"
 #include "study/request.hpp"
 #include "study/subject.hpp"
@@ -34,8 +35,7 @@ class Tally {
   [[nodiscard]] const std::vector<std::size_t>& columns(std::size_t call) const {
     return inputs_[input_of_[call]].columns;
   }
-  /// The type that decides how an engine computes a call.
-  [[nodiscard]] table::Type type(std::size_t call) const;
+  [[nodiscard]] ArgumentTypes types(std::size_t call) const;
   [[nodiscard]] const GroupIndex& index() const { return index_; }
   /// With a window: each row's key in the index, which peers share.
   [[nodiscard]] const std::vector<std::uint32_t>& row_keys() const { return row_keys_; }

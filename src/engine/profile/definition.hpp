@@ -74,6 +74,7 @@ struct Dialect {
   bool moves_constants = false;  ///< Its optimiser turns sum(x * c) into sum(x) * c, and the like.
   bool hides_digits = false;     ///< It sums other digits of a decimal quotient than it shows.
   bool numeric_as_text = false;  ///< It never aggregates text, so such inputs are exact decimals.
+  bool casts_to_real = false;    ///< An integer or decimal beside a REAL argument becomes REAL.
   bool stores_nan = true;
   bool stores_infinity = true;
   bool copy = true;  ///< On PostgreSQL's wire: the engine has COPY.

@@ -92,6 +92,7 @@ void read_dialect(Section& section, Dialect& sql) {
   section.flag("moves_constants", sql.moves_constants);
   section.flag("hides_digits", sql.hides_digits);
   section.flag("numeric_as_text", sql.numeric_as_text);
+  section.flag("casts_to_real", sql.casts_to_real);
   section.flag("stores_nan", sql.stores_nan);
   section.flag("stores_infinity", sql.stores_infinity);
   section.flag("copy", sql.copy);

@@ -8,6 +8,7 @@
 
 #include "engine/columns.hpp"
 #include "engine/profile/definition.hpp"
+#include "study/argument_types.hpp"
 #include "study/ask.hpp"
 #include "study/engines.hpp"
 #include "study/groups.hpp"
@@ -111,9 +112,9 @@ class QueryRun {
     }
   }
 
-  [[nodiscard]] table::Type type_of(const sql::Output& output) const {
-    return deciding_type(inputs_->argument(output.arguments.front()).type(),
-                         inputs_->argument(output.arguments.back()).type());
+  [[nodiscard]] ArgumentTypes types_of(const sql::Output& output) const {
+    return {inputs_->argument(output.arguments.front()).type(),
+            inputs_->argument(output.arguments.back()).type()};
   }
 
   /// Why an output cannot be judged, now that its inputs are known. Empty if it can.
@@ -133,7 +134,8 @@ class QueryRun {
     if (text && !dialect_.numeric_as_text) {
       return "Its inputs are text, or numbers of mixed types. Cast them to one numeric type.";
     }
-    if (output.divides && type_of(output).kind == table::Kind::decimal && dialect_.hides_digits) {
+    if (output.divides && types_of(output).deciding().kind == table::Kind::decimal &&
+        dialect_.hides_digits) {
       return "It may sum decimal quotients, whose digits this engine does not all show or keep. "
              "Divide doubles instead.";
     }
@@ -147,7 +149,8 @@ class QueryRun {
                                       const engine::Function& function) const {
     // A sum of integers or decimals stays exact in either form, but their average is a double.
     const bool rounds =
-        function.name == "avg" || (function.name == "sum" && engine::is_real(type_of(output).kind));
+        function.name == "avg" ||
+        (function.name == "sum" && engine::is_real(types_of(output).deciding().kind));
     return dialect_.moves_constants && output.rewrite.steps > 0 && !output.window && rounds;
   }
 
@@ -156,7 +159,7 @@ class QueryRun {
       add_void(engine_, output, "", verdicts_);
       return;
     }
-    const auto function = profile_.function(output.function, path_, type_of(output));
+    const auto function = function_for(profile_, output.function, path_, types_of(output));
     if (const std::string why = obstacle(output, function); !why.empty()) {
       add_void(engine_, output, why, verdicts_);
       return;
