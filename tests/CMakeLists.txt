@@ -16,6 +16,7 @@ function(aggoracle_test folder library)
   target_link_libraries(test_${folder} PRIVATE
     ${library} nlohmann_json::nlohmann_json GTest::gmock GTest::gtest_main)
   add_test(NAME ${folder} COMMAND test_${folder} --gtest_brief=1)
+  set_tests_properties(${folder} PROPERTIES TIMEOUT 600)
 endfunction()
 
 aggoracle_test(exact "aggoracle_exact;PkgConfig::HWY")

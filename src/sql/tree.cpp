@@ -7,6 +7,7 @@
 #include <charconv>
 #include <memory>
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "aggoracle/error.hpp"
 #include "sql/functions.hpp"
@@ -15,23 +16,58 @@ namespace aggoracle::sql {
 namespace {
 
 /// An operator takes two levels of JSON.
-constexpr int max_chain = 1000;
+constexpr std::size_t max_chain = 1000;
 
-Node convert(const nlohmann::ordered_json& json, std::string key, int depth) {
-  if (depth > 2 * max_chain) {
-    throw InputError(
-        fmt::format("the SQL chains or nests operations about {} deep, or more", max_chain));
+/// Builds nodes as the parser's JSON is read. An ordered JSON document would copy a subtree each
+/// time that its parent grows, which takes minutes on a long chain of operators.
+class TreeBuilder : public nlohmann::json::json_sax_t {
+ public:
+  Node root() && { return std::move(open_.front().children.front()); }
+
+  bool null() override { return add("null"); }
+  bool boolean(bool value) override { return add(value ? "true" : "false"); }
+  bool number_integer(std::int64_t value) override { return add(std::to_string(value)); }
+  bool number_unsigned(std::uint64_t value) override { return add(std::to_string(value)); }
+  bool number_float(double, const std::string& text) override { return add(text); }
+  bool string(std::string& value) override { return add(std::move(value)); }
+  bool binary(binary_t&) override { return false; }
+  bool start_object(std::size_t) override { return open(); }
+  bool end_object() override { return close(); }
+  bool start_array(std::size_t) override { return open(); }
+  bool end_array() override { return close(); }
+  bool key(std::string& name) override {
+    key_ = std::move(name);
+    return true;
   }
-  Node node{.key = std::move(key)};
-  if (!json.is_structured()) {
-    node.value = json.is_string() ? json.get<std::string>() : json.dump();
-    return node;
+  bool parse_error(std::size_t, const std::string&, const nlohmann::json::exception&) override {
+    return false;
   }
-  for (auto member = json.begin(); member != json.end(); ++member) {
-    node.children.push_back(convert(*member, json.is_object() ? member.key() : "", depth + 1));
+
+ private:
+  bool add(std::string value) {
+    open_.back().children.push_back({.key = std::exchange(key_, {}), .value = std::move(value)});
+    return true;
   }
-  return node;
-}
+
+  bool open() {
+    if (open_.size() > 2 * max_chain) {
+      throw InputError(
+          fmt::format("the SQL chains or nests operations about {} deep, or more", max_chain));
+    }
+    open_.push_back({.key = std::exchange(key_, {})});
+    return true;
+  }
+
+  bool close() {
+    Node node = std::move(open_.back());
+    open_.pop_back();
+    open_.back().children.push_back(std::move(node));
+    return true;
+  }
+
+  std::vector<Node> open_ = std::vector<Node>(1);  ///< The first holds the root.
+  std::string key_;
+};
 
 Node parse(const std::string& sql) {
   PgQueryParseResult result = pg_query_parse(sql.c_str());
@@ -42,11 +78,11 @@ Node parse(const std::string& sql) {
         "the SQL is not judged, and was not run: {}. It must fit the grammar of PostgreSQL {}",
         result.error->message, PG_MAJORVERSION));
   }
-  const auto json = nlohmann::ordered_json::parse(result.parse_tree, nullptr, false);
-  if (json.is_discarded()) {
+  TreeBuilder builder;
+  if (!nlohmann::json::sax_parse(result.parse_tree, &builder)) {
     throw InputError("the SQL is not valid UTF-8");
   }
-  return convert(json, "", 0);
+  return std::move(builder).root();
 }
 
 [[noreturn]] void refuse(std::string_view what) {

@@ -45,9 +45,8 @@ class Asker {
     for (std::size_t call = calls.first; call < calls.end; ++call) {
       columns.push_back(fmt::format("{} AS a{}", calls_[call], call));
     }
-    std::string selection =
-        fmt::format("SELECT {}{} FROM {}", groups_ == 0 ? "" : key_ + ", ",
-                    fmt::join(columns, ", "), table_.sql_name());
+    std::string selection = fmt::format("SELECT {}{} FROM {}", groups_ == 0 ? "" : key_ + ", ",
+                                        fmt::join(columns, ", "), table_.sql_name());
     if (groups_ == 0) {
       return selection;
     }
