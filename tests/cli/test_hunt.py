@@ -129,7 +129,7 @@ def test_a_symptom_is_reported_and_fails_nothing(aggoracle):
     assert "symptom reported-varying" in run.text
 
 
-@pytest.mark.parametrize("engine", INSTALLED_BY_MAKE_TEST)
+@pytest.mark.parametrize("engine", ["sqlite", "duckdb", "clickhouse", "postgres"])
 def test_the_listed_findings_still_show(aggoracle, engine):
     cases = [p for p in FINDINGS.glob("*.toml") if tomllib.loads(p.read_text())["engine"] == engine]
     # Those that only show on another version carry it in their names.
