@@ -113,7 +113,7 @@ bool Text::is_keyword_use(std::size_t token) const {
   }
   const std::size_t before = token - 1;
   return !is(before, ".") && !is(before, "as") && !(is(token, "from") && is(before, "distinct")) &&
-         !(is(token, "group") && !is(token + 1, "by"));
+         (!is(token, "group") || is(token + 1, "by"));
 }
 
 /// The ALL of GROUP BY ALL or ORDER BY ALL.

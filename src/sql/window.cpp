@@ -153,7 +153,7 @@ bool is_count(const Bound& bound) {
 
 void check_distance(const Bound& bound) {
   if (bound.has_offset() &&
-      !(bound.distance && *bound.distance >= 0 && std::isfinite(*bound.distance))) {
+      (!bound.distance || !std::isfinite(*bound.distance) || *bound.distance < 0)) {
     throw InputError(fmt::format(
         "--over: the offset {} is not a plain number of 0 or more (times count in seconds)",
         bound.offset));

@@ -101,7 +101,7 @@ std::int64_t seconds_of_offset(Parts& parts) {
 // Flattened, the parts stay in registers.
 [[gnu::flatten]] std::optional<Int128> parse_timestamp(std::string_view text) {
   Parts parts(text);
-  Int128 nanoseconds = Int128{days_of_date(parts)} * (86'400 * billion);
+  Int128 nanoseconds = Int128{days_of_date(parts)} * 86'400 * billion;
   if (parts.take('T') || parts.take('t') || parts.take(' ')) {
     nanoseconds += nanoseconds_of_time(parts);
     nanoseconds -= Int128{seconds_of_offset(parts)} * billion;

@@ -56,7 +56,7 @@ class WindowRows {
       : placing_(placing) {
     Fetch fetch(answered.query);
     for (const sql::Output& output : answered.query.outputs) {
-      if (output.doubt.empty() && Placing(*output.window) == placing) {
+      if (output.doubts.doubt.empty() && Placing(*output.window) == placing) {
         for (const std::string& argument : output.arguments) {
           columns_[argument] = fetch.add(argument);
         }
@@ -97,6 +97,7 @@ class WindowRows {
           }
         });
     std::vector<std::size_t> arguments;
+    arguments.reserve(output.arguments.size());
     for (const std::string& argument : output.arguments) {
       arguments.push_back(columns_.at(argument));
     }
@@ -163,7 +164,7 @@ class FrameInputs : public Inputs {
  public:
   explicit FrameInputs(const Answered& answered) {
     for (const sql::Output& output : answered.query.outputs) {
-      if (output.doubt.empty()) {
+      if (output.doubts.doubt.empty()) {
         const Placing placing(*output.window);
         windows_.try_emplace(placing, answered, placing, arguments_);
       }
