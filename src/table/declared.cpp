@@ -53,6 +53,21 @@ std::string listed(const std::vector<Field>& fields) {
   return fmt::format("{}", fmt::join(names, ", "));
 }
 
+std::string_view missing_column_advice(const std::vector<Field>& fields, std::string_view name) {
+  const auto beyond_ascii = [](std::string_view text) {
+    return std::ranges::any_of(text, [](char byte) { return (byte & 0x80) != 0; });
+  };
+  if (fields.size() == 1 && fields.front().name.find(name) != std::string::npos) {
+    return ". If that is several names, pass --delimiter";
+  }
+  if (beyond_ascii(name) && std::ranges::any_of(fields, beyond_ascii, &Field::name)) {
+    return ". If those look garbled, name the file's encoding with --encoding";
+  }
+  return name.find_first_of("*/+(") == std::string_view::npos
+             ? ""
+             : ". To aggregate an expression, use check --sql";
+}
+
 }  // namespace
 
 Declaration parse_declaration(const std::string& text) {
@@ -101,13 +116,13 @@ std::vector<std::optional<Declaration>> declare_types(const std::string& source_
 }
 
 std::vector<std::size_t> fields_named(const std::vector<Field>& fields, std::string_view name) {
-  const std::string lower = oracle::lower_case(trimmed(name));
+  const std::u32string sought = folded(name);
   std::vector<std::size_t> same;
   std::vector<std::size_t> alike;
   for (std::size_t i = 0; i < fields.size(); ++i) {
     if (fields[i].name == name) {
       same.push_back(i);
-    } else if (is_word(trimmed(fields[i].name), lower)) {
+    } else if (folded(fields[i].name) == sought) {
       alike.push_back(i);
     }
   }
@@ -118,10 +133,8 @@ std::size_t find_field(const std::string& source_name, const std::vector<Field>&
                        std::string_view name) {
   const std::vector<std::size_t> found = fields_named(fields, name);
   if (found.empty()) {
-    const bool unsplit = fields.size() == 1 && fields.front().name.find(name) != std::string::npos;
     throw InputError(fmt::format("{}: there is no column {}. The columns are {}{}", source_name,
-                                 shown(name), listed(fields),
-                                 unsplit ? ". If that is several names, pass --delimiter" : ""));
+                                 shown(name), listed(fields), missing_column_advice(fields, name)));
   }
   if (found.size() > 1) {
     throw InputError(fmt::format("{}: {} could mean column {} or column {}. Rename one of them",

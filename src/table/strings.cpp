@@ -3,39 +3,45 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <clocale>
+#include <cwctype>
 
 namespace aggoracle::table {
 namespace {
 
 constexpr std::string_view no_break_space = "\u00a0";
 
-/// The length of the well-formed UTF-8 character that the text starts with, or 0.
-std::size_t character_length(std::string_view text) {
+struct Character {
+  char32_t code = 0;
+  std::size_t length = 0;  ///< 0 if it is not well-formed UTF-8.
+};
+
+Character first_character(std::string_view text) {
   const auto lead = static_cast<unsigned char>(text.front());
   if (lead < 0x80) {
-    return 1;
+    return {lead, 1};
   }
   const std::size_t length = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
   if (lead < 0xc2 || lead > 0xf4 || text.size() < length) {
-    return 0;
+    return {};
   }
   char32_t code = lead & (0x7fU >> length);
   for (const char byte : text.substr(1, length - 1)) {
     if ((byte & 0xc0) != 0x80) {
-      return 0;
+      return {};
     }
     code = code << 6U | (byte & 0x3f);
   }
   const char32_t least = length == 2 ? 0x80 : length == 3 ? 0x800 : 0x10000;
   const bool surrogate = code >= 0xd800 && code < 0xe000;
-  return code < least || code > 0x10ffff || surrogate ? 0 : length;
+  return code < least || code > 0x10ffff || surrogate ? Character{} : Character{code, length};
 }
 
 std::string printable(std::string_view text) {
   constexpr std::size_t longest = 60;
   std::string result;
   while (!text.empty() && result.size() < longest) {
-    const std::size_t length = character_length(text);
+    const std::size_t length = first_character(text).length;
     const auto lead = static_cast<unsigned char>(text.front());
     if (length == 0 || lead < 0x20 || lead == 0x7f) {
       result += fmt::format("\\x{:02x}", lead);
@@ -64,6 +70,18 @@ bool is_word(std::string_view text, std::string_view word) {
   });
 }
 
+std::u32string folded(std::string_view name) {
+  static const auto unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+  std::u32string letters;
+  for (name = trimmed(name); !name.empty();) {
+    const auto [code, length] = first_character(name);
+    const char32_t letter = length == 0 ? static_cast<unsigned char>(name.front()) : code;
+    letters.push_back(unicode == nullptr ? std::towupper(letter) : towupper_l(letter, unicode));
+    name.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+  return letters;
+}
+
 std::string_view take_digits(std::string_view& text) {
   const std::string_view digits(text.begin(), std::ranges::find_if_not(text, is_digit));
   text.remove_prefix(digits.size());
@@ -90,7 +108,7 @@ std::size_t count_line_ends(std::string_view text) {
 
 bool is_utf8(std::string_view text) {
   while (!text.empty()) {
-    const std::size_t length = character_length(text);
+    const std::size_t length = first_character(text).length;
     if (length == 0) {
       return false;
     }

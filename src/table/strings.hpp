@@ -13,6 +13,8 @@ constexpr bool is_line_end(char c) { return c == '\n' || c == '\r'; }
 std::string_view trimmed(std::string_view text);
 /// Whether `text` is the lower-case `word`, in any letter case.
 bool is_word(std::string_view text, std::string_view word);
+/// The same for names that differ only in outer spaces and letter case, in any script.
+std::u32string folded(std::string_view name);
 /// Removes `prefix` from the text, if it is there.
 constexpr bool take_prefix(std::string_view& text, std::string_view prefix) {
   const bool there = text.starts_with(prefix);

@@ -14,7 +14,7 @@ JUDGE = ["--agg", "sum(x)", "--observed", "1235.5", "--format", "json"]
         (b"x\n1234,5\n1\n", ["--decimal", "comma"]),
         (b"g:x\na:1234.5\nb:1\n", ["--delimiter", ":"]),
         (b"x,mass\nx,y\n1234.5,0\n1,0\n", ["--skip", "1"]),
-        (b"x,\xe9\n1234.5,a\n1,b\n", ["--encoding", "windows-1252"]),
+        (b"g,x\na,1\xa0234.5\nb,1\n", ["--encoding", "windows-1252"]),
         (b"x\n1234.5\n-\n1\n", ["--null", "-"]),
         (b"g,x\na,1234.5\nb,1\nTotal,1235.5\n", ["--totals", "skip"]),
     ],
@@ -27,6 +27,15 @@ def test_a_flag_settles_what_is_refused_without_it(aggoracle, tmp_path, content,
     assert flags[0] in refused.err
     [result] = aggoracle("judge", path, *JUDGE, *flags).results
     assert (result["n"], result["verdict"]) == (2, "exact")
+
+
+def test_a_missing_column_comes_with_advice(aggoracle, tmp_path):
+    path = tmp_path / "data.csv"
+    path.write_bytes("цена,x\n1,2\n".encode("windows-1251"))
+    judge = ["judge", path, "--observed", "1", "--agg"]
+    assert "--encoding" in aggoracle(*judge, "sum(цена)").err
+    assert aggoracle(*judge, "sum(ЦЕНА)", "--encoding", "windows-1251").status == 0
+    assert "check --sql" in aggoracle(*judge, "sum(x * 2)").err
 
 
 def test_a_file_without_a_header(aggoracle):

@@ -43,7 +43,6 @@ TEST(Decode, Utf16WithOrWithoutAMark) {
 TEST(Decode, ACodePageMustBeNamedOnlyIfItsTextIsUsed) {
   const std::string text = "g,x\nZ\xfcrich,1.5\n";
   EXPECT_THAT(refusal(text), says("line 2, column \"g\"", "Z\\xfcrich", "--encoding"));
-  EXPECT_THAT(refusal("\xe9,x\n1,2\n"), says("line 1", "--encoding"));
   // In Shift JIS, a character's second byte can be a backslash.
   EXPECT_THAT(refusal("{\"g\":\"\x95\\\x83\x45\"}"), says("line 1", "--encoding"));
   EXPECT_EQ(columns(text, {.encoding = "windows-1252"})[0], "g: <Z\u00fcrich>");
@@ -51,6 +50,15 @@ TEST(Decode, ACodePageMustBeNamedOnlyIfItsTextIsUsed) {
   Batch numbers;
   source_of(text)->scan({{1, As::number}}, [&](const Batch& batch) { numbers.append(batch); });
   EXPECT_THAT(numbers.columns[0].reals, ElementsAre(1.5));
+}
+
+TEST(Decode, NamesInACodePageAreReadAsWindows1252WithANote) {
+  for (const char* text : {"R\xe9gion,\x80\n1,2\n", "{\"R\xe9gion\":1,\"\x80\":2}\n"}) {
+    EXPECT_THAT(columns(text), ElementsAre("R\u00e9gion: 1", "\u20ac: 2"));
+    EXPECT_THAT(source_of(text)->notes(), ElementsAre(says("Windows-1252", "--encoding")));
+    EXPECT_EQ(source_of(text)->find("r\u00c9GION"), 0);
+  }
+  EXPECT_THAT(refusal("\x81,x\n1,2\n"), says("column name", "--encoding"));
 }
 
 TEST(Decode, GzipWithSeveralMembers) {

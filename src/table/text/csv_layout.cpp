@@ -198,9 +198,6 @@ std::vector<std::string> column_names(const Record& first, std::size_t columns, 
   std::vector<std::string> names;
   for (std::size_t i = 0; i < columns; ++i) {
     const std::string& cell = first.cells[i];
-    if (header && !is_utf8(cell)) {
-      throw BadLine(first.line, encoding_advice(cell));
-    }
     names.push_back(header && !cell.empty() ? cell : fmt::format("c{}", i + 1));
   }
   return names;

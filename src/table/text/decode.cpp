@@ -211,4 +211,18 @@ Input decode(Input bytes, const std::string& name, const std::string& encoding) 
   return bytes;
 }
 
+std::optional<std::string> from_windows_1252(std::string_view text) {
+  Input bytes([text](char* buffer, std::size_t size) mutable {
+    const std::size_t count = text.copy(buffer, size);
+    text.remove_prefix(count);
+    return count;
+  });
+  try {
+    Input decoded = filtered(std::make_shared<Transcode>(std::move(bytes), "", "windows-1252"));
+    return std::string(decoded.peek(3 * text.size()));
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+}
+
 }  // namespace aggoracle::table

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -32,5 +33,8 @@ Input open_bytes(const std::string& path, const std::string& name);
 
 /// Undoes gzip, and gives UTF-8 without a byte-order mark. `encoding` may be empty.
 Input decode(Input bytes, const std::string& name, const std::string& encoding);
+
+/// Unset if the text has a byte that this code page leaves undefined.
+std::optional<std::string> from_windows_1252(std::string_view text);
 
 }  // namespace aggoracle::table

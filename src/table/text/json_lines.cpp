@@ -265,9 +265,6 @@ Keys first_keys(const Head& head) {
   Objects objects(head.complete ? head.text : head.text.substr(0, whole_lines(head.text)));
   while (objects.next()) {
     for (const Member& member : objects.members) {
-      if (!is_utf8(member.key)) {
-        throw BadLine(objects.line, encoding_advice(member.key));
-      }
       keys.add(member.key);
       if (keys.names.size() > most_columns) {
         throw BadLine(objects.line, fmt::format("there are more than {}, which is the limit",
@@ -295,9 +292,8 @@ Layout json_lines_layout(const Head& head, const ReadOptions& options) {
     // A declared column may be one that only later objects have.
     for (const std::string& type : options.types) {
       const std::string key = parse_declaration(type).column;
-      const std::string lower = oracle::lower_case(key);
       if (std::ranges::none_of(keys.names,
-                               [&](const auto& name) { return is_word(name, lower); })) {
+                               [&](const auto& name) { return folded(name) == folded(key); })) {
         keys.add(key);
       }
     }

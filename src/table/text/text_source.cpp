@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <utility>
+
 #include "aggoracle/error.hpp"
 #include "oracle/wording.hpp"
 #include "table/strings.hpp"
@@ -64,6 +66,7 @@ class TextSource final : public Source {
       throw InputError(located(fault.line, fault.column, fault.what()));
     }
     add_notes(layout_.notices);
+    decode_names();
     survey_ = survey(name_, layout_, head, options_);
     lines_above_ += count_line_ends(head.text.substr(0, layout_.start));
     input_.skip(layout_.start);
@@ -92,6 +95,27 @@ class TextSource final : public Source {
       throw InputError(lines_above_ == 0
                            ? name_ + ": the file is empty"
                            : fmt::format("{}: --skip {} leaves nothing", name_, lines_above_));
+    }
+  }
+
+  /// A wrong guess can garble a name, but cannot change a value.
+  void decode_names() {
+    bool noted = false;
+    for (std::string& name : layout_.names) {
+      if (is_utf8(name)) {
+        continue;
+      }
+      const auto decoded = from_windows_1252(name);
+      if (!decoded) {
+        throw InputError(fmt::format("{}: the column name {}", name_, encoding_advice(name)));
+      }
+      name = *decoded;
+      if (!std::exchange(noted, true)) {
+        notes_.push_back(fmt::format(
+            "{}: column names that are not UTF-8 were read as Windows-1252, such as {}. "
+            "If that looks garbled, pass --encoding.",
+            name_, shown(name)));
+      }
     }
   }
 
