@@ -241,12 +241,16 @@ class Composer {
     const Series& series = series_of(result);
     const Explanation explanation = study::explain(series, result);
     const Verdict verdict = result.judgement.verdict;
-    const std::string group = verdict == Verdict::voided ? "" : group_of(result);
+    std::string extent;
+    if (verdict != Verdict::voided) {
+      const std::string group = group_of(result);
+      extent = (group.empty() ? "" : ", " + group) + ", " + counted(result.judgement.n, "row");
+    }
     document_.add(Paragraph{
         .text = explanation.symptom.empty() ? "" : "(" + explanation.symptom + ")",
-        .lead = fmt::format(
-            "{}{}{}, {}: {}", series.expression, has_engines_ ? " on " + engine_name(series) : "",
-            group.empty() ? "" : ", " + group, counted(result.judgement.n, "row"), name(verdict)),
+        .lead =
+            fmt::format("{}{}{}: {}", series.expression,
+                        has_engines_ ? " on " + engine_name(series) : "", extent, name(verdict)),
         .tone = tone_of(verdict)});
     document_.add(Paragraph{.text = explanation.reason, .lead = "Why:", .indented = true});
     if (policy_.min_digits && result.judgement.digits.value_or(17) < *policy_.min_digits) {

@@ -9,40 +9,39 @@
 namespace aggoracle::sql {
 namespace {
 
-std::string changes(std::string_view what) {
-  return fmt::format("{} is volatile: it can give other values on each run", what);
+Doubts changes(std::string_view what) {
+  return {.doubt = fmt::format("{} is volatile: it can give other values on each run", what)};
 }
 
-std::string doubt_of_call(const Node& call, const IsJudged& is_judged) {
+Doubts doubts_of_call(const Node& call, const IsJudged& is_judged) {
   const std::string& name = call["funcname"].last_name();
   const Role role = is_judged(name) ? Role::loose_aggregate : role_of(name);
   switch (role) {
     case Role::pure:
       // Without an argument, unixepoch() and its like read the clock.
-      return call.has("args") || name == "pi" || name == "e" ? "" : changes(name + "()");
+      return call.has("args") || name == "pi" || name == "e" ? Doubts{} : changes(name + "()");
     case Role::peer_rank:
-      return "";
+      return {};
     case Role::changing:
       return changes(name + "()");
     case Role::exact_aggregate:
       if (!counts_rows(call["over"])) {
-        return "";
+        return {};
       }
       [[fallthrough]];
     case Role::row_rank:
-      return fmt::format("{}() feeds the inputs, and can order tied rows differently on each run",
-                         name);
+      return {.caveat = fmt::format("{}() can order tied rows differently on each run", name)};
     case Role::loose_aggregate:
-      return fmt::format(
-          "the inner {}() feeds the inputs, and can round or choose differently on each run", name);
+      return {.caveat =
+                  fmt::format("the inner {}() can round or choose differently on each run", name)};
     default:
-      return fmt::format("{}() is not known to give the same values on each run", name);
+      return {.doubt = fmt::format("{}() is not known to give the same values on each run", name)};
   }
 }
 
-std::string doubt_of(const Node& node, const IsJudged& is_judged) {
+Doubts doubts_of(const Node& node, const IsJudged& is_judged) {
   if (node.key == "FuncCall") {
-    return doubt_of_call(node, is_judged);
+    return doubts_of_call(node, is_judged);
   }
   if (node.key == "SQLValueFunction") {
     return changes(node["op"].value.substr(std::string_view("SVFOP_").size()));
@@ -51,25 +50,32 @@ std::string doubt_of(const Node& node, const IsJudged& is_judged) {
     return changes("'now'");
   }
   if (node.key == "limitCount" || node.key == "limitOffset") {
-    return "an inner LIMIT or OFFSET can keep other rows on each run";
+    return {.caveat = "an inner LIMIT or OFFSET can keep other rows on each run"};
   }
   if (node.key == "distinctClause" && !node.children.front().children.empty()) {
-    return "an inner DISTINCT ON can keep other rows on each run";
+    return {.caveat = "an inner DISTINCT ON can keep other rows on each run"};
   }
-  return node.key == "RangeTableSample" ? changes("TABLESAMPLE") : "";
+  return node.key == "RangeTableSample" ? changes("TABLESAMPLE") : Doubts{};
 }
 
 }  // namespace
 
-std::string why_unrepeatable(const Node& part, const IsJudged& is_judged) {
-  std::string doubt;
+void Doubts::add(const Doubts& more) {
+  if (doubt.empty()) {
+    doubt = more.doubt;
+  }
+  if (caveat.empty()) {
+    caveat = more.caveat;
+  }
+}
+
+Doubts why_unrepeatable(const Node& part, const IsJudged& is_judged) {
+  Doubts found;
   part.walk([&](const Node& node) {
-    if (doubt.empty()) {
-      doubt = doubt_of(node, is_judged);
-    }
-    return doubt.empty();
+    found.add(doubts_of(node, is_judged));
+    return found.doubt.empty();
   });
-  return doubt;
+  return found;
 }
 
 }  // namespace aggoracle::sql

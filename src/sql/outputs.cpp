@@ -50,25 +50,23 @@ void read_arguments(const Select& select, const Node& call, Output& output) {
 Output read_call(const Select& select, const Node& call) {
   Output output{.function = call["funcname"].last_name(), .distinct = call.has("agg_distinct")};
   if (!call.has("args") || call.has("agg_within_group")) {
-    output.doubt = "this form of the call is not modelled";
+    output.doubts.doubt = "this form of the call is not modelled";
     return output;
   }
   read_arguments(select, call, output);
   if (call.has("over")) {
     output.window = read_window(select.statement, call["over"]);
-    output.doubt = output.window->doubt;
+    output.doubts.doubt = output.window->doubt;
   }
   if (output.distinct && (output.window || output.arguments.size() > 1)) {
-    output.doubt = "DISTINCT is modelled only for one argument and without OVER";
+    output.doubts.doubt = "DISTINCT is modelled only for one argument and without OVER";
   }
   if (call["funcname"].children.size() > 1 &&
       call["funcname"].children.front()["String"]["sval"].value != "pg_catalog") {
-    output.doubt = "a function of a named schema need not be the built-in aggregate";
+    output.doubts.doubt = "a function of a named schema need not be the built-in aggregate";
   }
   for (const char* part : {"args", "agg_filter", "over"}) {
-    if (output.doubt.empty()) {
-      output.doubt = select.doubt(call[part]);
-    }
+    output.doubts.add(select.doubts(call[part]));
   }
   return output;
 }
@@ -87,9 +85,9 @@ std::optional<Output> read_output(const Select& select, const Item& item) {
     return read_call(select, *first);
   }
   return Output{.function = (*first)["funcname"].last_name(),
-                .doubt = fmt::format(
+                .doubts = {fmt::format(
                     "arithmetic or a function around an aggregate is not modelled; select {} alone",
-                    select.text.display(call_span(select.statement, *first)))};
+                    select.text.display(call_span(select.statement, *first)))}};
 }
 
 }  // namespace

@@ -60,19 +60,19 @@ class Planner {
   }
 
  private:
-  void doubt(const std::string& why) {
+  void doubt(const Doubts& doubts) {
     for (Output& output : query_.outputs) {
-      if (output.doubt.empty()) {
-        output.doubt = why;
-      }
+      output.doubts.add(doubts);
     }
   }
+
+  void doubt(const std::string& why) { doubt(Doubts{.doubt = why}); }
 
   void check_source() {
     for (const char* clause : {"withClause", "fromClause"}) {
       doubt(why_unrepeatable(tree_[clause], select_.is_judged));
     }
-    doubt(select_.doubt(tree_["whereClause"]));
+    doubt(select_.doubts(tree_["whereClause"]));
     if (any_call(tree_, [](const Node&, const std::string& name) {
           return role_of(name) == Role::expands;
         })) {
@@ -93,11 +93,11 @@ class Planner {
   void read_group_by() {
     for (Output& output : query_.outputs) {
       if (output.window) {
-        output.doubt = "a window over rows that are already aggregated is not modelled";
+        output.doubts.doubt = "a window over rows that are already aggregated is not modelled";
       }
     }
     query_.grouped = tree_.has("groupClause");
-    doubt(select_.doubt(tree_["groupClause"]));
+    doubt(select_.doubts(tree_["groupClause"]));
     const std::vector<Span> spans = text_.split(select_.group_by);
     if (spans.size() == 1 && text_.is(spans[0].begin, "all") &&
         spans[0].end == spans[0].begin + 1) {
@@ -146,18 +146,19 @@ class Planner {
   }
 
   void group_by_item(const Item& item) {
-    doubt(item.star ? "a * among the group keys is not modelled" : select_.doubt(*item.value));
+    doubt(item.star ? Doubts{.doubt = "a * among the group keys is not modelled"}
+                    : select_.doubts(*item.value));
     add_key(item);
     group_by_.push_back(std::to_string(lead_with(item) + 1));
   }
 
   void read_window_keys() {
     for (const Node& definition : tree_["windowClause"].children) {
-      doubt(select_.doubt(definition));
+      doubt(select_.doubts(definition));
     }
     for (const auto keys : {&Window::partition, &Window::order}) {
       for (const Output& output : query_.outputs) {
-        if (output.window && output.doubt.empty()) {
+        if (output.window && output.doubts.doubt.empty()) {
           for (const WindowKey& key : (*output.window).*keys) {
             add_key(key.span);
           }
@@ -252,6 +253,13 @@ Query::Query(const Statement& statement, const IsJudged& is_judged, const std::s
     Planner(select, *this).run(tables);
   }
   notes = left_out(statement, is_judged, outputs);
+  for (const Output& output : outputs) {
+    if (output.doubts.doubt.empty() && !output.doubts.caveat.empty()) {
+      notes.push_back(fmt::format(
+          "{} is held to the inputs of a second run, and cannot be proved wrong, as {}.",
+          output.expression, output.doubts.caveat));
+    }
+  }
   if (outputs.empty() && notes.empty()) {
     notes.emplace_back("The query has no sum, average, variance or other aggregate to judge.");
   }

@@ -22,8 +22,7 @@ struct Output {
   bool divides = false;  ///< An argument, or a column that it may use, has a division.
   Rewrite rewrite;
   std::optional<Window> window;
-  /// Why it cannot be judged. Empty if it can.
-  std::string doubt;
+  Doubts doubts;
 };
 
 /// An expression that tells the rows of the result apart.

@@ -49,14 +49,14 @@ const Item* Select::aliased(const Node& expression) const {
   return name.empty() || found == items.end() ? nullptr : &*found;
 }
 
-std::string Select::doubt(const Node& part) const {
-  std::string found = why_unrepeatable(part, is_judged);
+Doubts Select::doubts(const Node& part) const {
+  Doubts found = why_unrepeatable(part, is_judged);
   part.walk([&](const Node& node) {
-    const Item* item = found.empty() ? aliased(node) : nullptr;
+    const Item* item = aliased(node);
     if (item != nullptr && !holds_aggregate(*item->value, is_judged)) {
-      found = why_unrepeatable(*item->value, is_judged);
+      found.add(why_unrepeatable(*item->value, is_judged));
     }
-    return found.empty();
+    return found.doubt.empty();
   });
   return found;
 }

@@ -28,7 +28,7 @@ struct Select {
   /// The item that an expression refers to by its alias, if any.
   [[nodiscard]] const Item* aliased(const Node& expression) const;
   /// As why_unrepeatable(), and also through the aliases that some dialects let a clause use.
-  [[nodiscard]] std::string doubt(const Node& part) const;
+  [[nodiscard]] Doubts doubts(const Node& part) const;
 
   const Statement& statement;
   const Text& text;

@@ -106,6 +106,22 @@ def test_a_wrong_answer_of_the_users_own_query_is_an_anomaly(query, write_csv):
     ]
 
 
+def test_an_aggregate_of_inner_sums_gets_its_verdict(query, sales):
+    sql = "WITH d AS (SELECT sum(Price) AS s FROM sales GROUP BY Region) SELECT avg(s) FROM d"
+    run = query(sql, sales, engines=SERVERS)
+    assert run.status == 0
+    assert verdicts(run) <= RIGHT
+    assert [(r["n"], r["exact"]) for r in run.results] == [(3, 14.5 / 3)] * 3
+    assert any("cannot be proved wrong" in note for note in run.json["notes"])
+
+
+def test_inputs_that_can_differ_between_runs_accuse_nobody(query, write_csv):
+    sql = "SELECT varPop(x) FROM (SELECT x FROM data LIMIT 2) AS u"
+    [result] = query(sql, write_csv(x=[1, "NaN"]), engines=["clickhouse"]).results
+    assert result["verdict"] == "void"
+    assert "inner LIMIT" in result["reason"]
+
+
 def test_an_engines_own_names_keep_their_letter_case(query):
     run = query(
         "SELECT varPop(`ts`), varPopStable(ts) FROM timestamps",
@@ -145,7 +161,7 @@ def test_what_cannot_be_judged_is_named_and_the_rest_is_judged(query, sales):
 
 def test_nothing_to_judge_exits_3(query, sales):
     assert query("SELECT count(*) FROM sales", sales).status == 3
-    run = query("SELECT sum(Price) FROM (SELECT Price FROM sales LIMIT 2) AS s", sales)
+    run = query("SELECT sum(Price) FROM sales WHERE random() < 0.5", sales)
     assert (run.status, verdicts(run)) == (3, {"void"})
 
 

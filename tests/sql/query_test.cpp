@@ -28,7 +28,7 @@ std::string line(const std::string& sql) {
   return text.display(text.all());
 }
 
-std::string doubt(const std::string& sql) { return read(sql).outputs.at(0).doubt; }
+std::string doubt(const std::string& sql) { return read(sql).outputs.at(0).doubts.doubt; }
 
 TEST(Query, KeepsTheUsersOwnSpelling) {
   const Query query = read("select `My Key`, varPopStable(toFloat64(X)) v from T group by 1;");
@@ -36,7 +36,7 @@ TEST(Query, KeepsTheUsersOwnSpelling) {
             "select `My Key`, varPopStable(toFloat64(X)) v from T group by 1");
   ASSERT_EQ(query.outputs.size(), 1);
   EXPECT_EQ(query.outputs[0].expression, "varPopStable(toFloat64(X))");
-  EXPECT_EQ(query.outputs[0].doubt, "");
+  EXPECT_EQ(query.outputs[0].doubts.doubt, "");
   EXPECT_EQ(line(query.rows_sql(query.outputs[0].arguments)),
             "SELECT `My Key`, toFloat64(X) AS aggoracle_1 from T");
   EXPECT_THAT(query.keys, ElementsAre(Field(&Key::name, "My Key")));
@@ -112,12 +112,7 @@ TEST(Query, NamesWhatCannotBeJudged) {
       {"SELECT sum(x), mine(k) FROM t GROUP BY ALL", "mine()"},
       {"SELECT sum(x), mine(k) AS j FROM t WHERE j > 0 GROUP BY k", "mine()"},
       {"SELECT sum(x), max(arrayJoin(a)) FROM t", "multiplies the rows"},
-      {"SELECT sum(x) FROM (SELECT x FROM t LIMIT 5) u", "LIMIT"},
-      {"SELECT sum(x) FROM (SELECT DISTINCT ON (k) x FROM t) u", "DISTINCT ON"},
       {"SELECT sum(x) FROM t TABLESAMPLE SYSTEM (10)", "TABLESAMPLE"},
-      {"WITH u AS (SELECT sum(x) s FROM t GROUP BY k) SELECT avg(s) FROM u", "inner sum()"},
-      {"SELECT sum(x - (SELECT avg(x) FROM t)) FROM t", "inner avg()"},
-      {"SELECT sum(d) FROM (SELECT x - lag(x) OVER (ORDER BY k) d FROM t) u", "tied rows"},
       {"SELECT round(sum(x), 2) FROM t", "select sum(x) alone"},
       {"SELECT sum(x)::int FROM t", "around an aggregate"},
       {"SELECT sum(x) FROM t GROUP BY ROLLUP (a)", "grouping sets"},
@@ -137,13 +132,29 @@ TEST(Query, NamesWhatCannotBeJudged) {
   }
 }
 
+TEST(Query, JudgesInputsThatUsuallyRepeatWithACaveat) {
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"SELECT sum(x) FROM (SELECT x FROM t LIMIT 5) u", "LIMIT"},
+      {"SELECT sum(x) FROM (SELECT DISTINCT ON (k) x FROM t) u", "DISTINCT ON"},
+      {"WITH u AS (SELECT sum(x) s FROM t GROUP BY k) SELECT avg(s) FROM u", "inner sum()"},
+      {"SELECT sum(x - (SELECT avg(x) FROM t)) FROM t", "inner avg()"},
+      {"SELECT sum(d) FROM (SELECT x - lag(x) OVER (ORDER BY k) d FROM t) u", "tied rows"},
+  };
+  for (const auto& [sql, why] : cases) {
+    EXPECT_EQ(doubt(sql), "") << sql;
+    EXPECT_THAT(read(sql).outputs.at(0).doubts.caveat, HasSubstr(why)) << sql;
+  }
+  EXPECT_THAT(doubt("SELECT sum(x) FROM (SELECT x FROM t ORDER BY random() LIMIT 5) u"),
+              HasSubstr("volatile"));
+  EXPECT_EQ(read("SELECT sum(x), sum((SELECT avg(x) FROM t)) FROM t").outputs[0].doubts.caveat, "");
+}
+
 TEST(Query, DoubtsNothingThatRepeats) {
   for (const char* sql : {
            "SELECT sum(x), sum(random()) FROM t ORDER BY random() LIMIT 1",
            "SELECT sum(x) AS x, avg(x), mine(k) FROM t GROUP BY k HAVING avg(y) > 0",
            "SELECT avg(n) FROM (SELECT count(*) n, max(x) FROM t GROUP BY k) u",
-           "SELECT sum(x) FROM (SELECT DISTINCT x, rank() OVER (ORDER BY k) FROM t UNION TABLE v) "
-           "u",
+           "SELECT sum(x) FROM (SELECT DISTINCT x, rank() OVER () FROM t UNION TABLE v) u",
            "SELECT DISTINCT sum(x), k FROM t GROUP BY k",
            "SELECT sum(extract(year FROM d) * pi()) FROM t WHERE toStartOfMonth(d) IN (TABLE m)",
        }) {
@@ -193,7 +204,7 @@ TEST(Query, SurvivesAnyMixOfItsOwnTokens) {
     try {
       const Query query = read(sql);
       for (const Output& output : query.outputs) {
-        if (!output.doubt.empty()) {
+        if (!output.doubts.doubt.empty()) {
           continue;
         }
         ++parsed;

@@ -107,7 +107,7 @@ class GroupInputs : public Inputs {
     Fetch fetch(query_);
     std::map<std::string, std::size_t> columns;
     for (const sql::Output& output : query_.outputs) {
-      if (output.doubt.empty()) {
+      if (output.doubts.doubt.empty()) {
         sums_[{output.arguments, output.distinct}] = Sums(output.distinct);
         for (const std::string& argument : output.arguments) {
           columns[argument] = fetch.add(argument);
@@ -145,7 +145,7 @@ class GroupInputs : public Inputs {
     const std::size_t count = fetch.add("count(*)");
     std::map<std::string, std::size_t> constants;
     for (const sql::Output& output : query_.outputs) {
-      if (engine_.profile().definition().sql.moves_constants && output.doubt.empty() &&
+      if (engine_.profile().definition().sql.moves_constants && output.doubts.doubt.empty() &&
           !output.rewrite.offset.empty()) {
         constants[output.rewrite.offset] = fetch.add(output.rewrite.offset);
       }

@@ -26,8 +26,8 @@ void add_void(const engine::Engine& engine, const sql::Output& output, const std
   if (verdicts.groups.empty() || !verdicts.groups.back().empty()) {
     verdicts.groups.emplace_back();
   }
-  Result result =
-      void_result(output.doubt.empty() ? why : "It is not judged, as " + output.doubt + ".", 0);
+  Result result = void_result(
+      output.doubts.doubt.empty() ? why : "It is not judged, as " + output.doubts.doubt + ".", 0);
   result.series = static_cast<std::uint32_t>(verdicts.series.size());
   result.group = static_cast<std::uint32_t>(verdicts.groups.size() - 1);
   verdicts.results.push_back(std::move(result));
@@ -38,7 +38,8 @@ void add_void(const engine::Engine& engine, const sql::Output& output, const std
 }
 
 bool any_to_judge(const sql::Query& query) {
-  return std::ranges::any_of(query.outputs, [](auto& output) { return output.doubt.empty(); });
+  return std::ranges::any_of(query.outputs,
+                             [](auto& output) { return output.doubts.doubt.empty(); });
 }
 
 /// sum(x) * c and sum(x) + c * n can overflow, or meet an infinity, where the written sum does not.
@@ -63,7 +64,7 @@ class QueryRun {
       return not_run(engine_, query_, "");
     }
     verdicts_.windowed = std::ranges::any_of(query_.outputs, [](const sql::Output& output) {
-      return output.window && output.doubt.empty();
+      return output.window && output.doubts.doubt.empty();
     });
     path_ = verdicts_.windowed ? engine::Path::window
             : query_.grouped   ? engine::Path::grouped
@@ -92,9 +93,9 @@ class QueryRun {
       }
     }
     for (sql::Output& output : query_.outputs) {
-      if (output.doubt.empty() &&
+      if (output.doubts.doubt.empty() &&
           (keys.size() < query_.keys.size() || column_of(output.item) == nullptr)) {
-        output.doubt = unclear_columns;
+        output.doubts.doubt = unclear_columns;
       }
     }
     return keys;
@@ -155,7 +156,7 @@ class QueryRun {
   }
 
   void record(const sql::Output& output) {
-    if (!output.doubt.empty()) {
+    if (!output.doubts.doubt.empty()) {
       add_void(engine_, output, "", verdicts_);
       return;
     }
@@ -182,6 +183,13 @@ class QueryRun {
         result = void_result(
             "The optimiser may move the constant out of the sum, and what is left can overflow.",
             subject.moments.count());
+      }
+      if (!output.doubts.caveat.empty() && result.judgement.verdict == Verdict::anomaly) {
+        result =
+            void_result(fmt::format("The answer does not fit the inputs of a second run, which "
+                                    "proves nothing, as {}. Store the inner result first.",
+                                    output.doubts.caveat),
+                        subject.moments.count());
       }
       result.series = static_cast<std::uint32_t>(verdicts_.series.size() - 1);
       result.group = static_cast<std::uint32_t>(subject.group);
