@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <limits>
+#include <utility>
 
 #include "exact/real.hpp"
 
@@ -9,58 +10,208 @@
 #define HWY_TARGET_INCLUDE "exact/kernels.cpp"
 #include <hwy/foreach_target.h>  // Includes this file again for each instruction set.
 
-#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
 namespace aggoracle::exact::HWY_NAMESPACE {
 namespace {
 
-#if HWY_NATIVE_FMA && HWY_HAVE_FLOAT64
+#if HWY_NATIVE_FMA && HWY_HAVE_FLOAT64 && !HWY_HAVE_SCALABLE
 
 namespace hn = hwy::HWY_NAMESPACE;
 constexpr hn::CappedTag<double, 8> reals;
 constexpr hn::RebindToUnsigned<decltype(reals)> words;
+constexpr hn::Repartition<std::uint32_t, decltype(reals)> half_words;
 using Reals = hn::Vec<decltype(reals)>;
 using Words = hn::Vec<decltype(words)>;
 
-// Adding `bias` to a digit leaves the digit in the low bits of the result, from where integer
-// additions sum it without rounding. `high_bias` does the same for the top half of a product.
-constexpr double bias = 0x1.8p52;
-constexpr double high_bias = 0x1.8p103;
+constexpr std::size_t lanes = hn::MaxLanes(reals);
+// A rung starts at 1.5 * 2^52 units, and keeps its last place while it moves by up to 2^51.
+constexpr int room_bits = 51;
+constexpr int rung_bits = room_bits - std::countr_zero(block_size / lanes);
 
 HWY_INLINE Words bits_of(Reals values) { return hn::BitCast(words, values); }
 
-HWY_INLINE std::int64_t unbiased_sum(Words sums, double added, std::size_t count) {
-  const std::uint64_t total = hn::GetLane(hn::SumOfLanes(words, sums));
-  return static_cast<std::int64_t>(total - count * std::bit_cast<std::uint64_t>(added));
-}
-
 HWY_INLINE std::uint64_t or_of_lanes(Words values) {
-  HWY_ALIGN std::uint64_t lanes[hn::MaxLanes(words)];
-  hn::Store(values, words, lanes);
+  HWY_ALIGN std::uint64_t each[lanes];
+  hn::Store(values, words, each);
   std::uint64_t all = 0;
-  for (std::size_t i = 0; i < hn::Lanes(words); ++i) {
-    all |= lanes[i];
+  for (const std::uint64_t lane : each) {
+    all |= lane;
   }
   return all;
 }
 
-/// One fused multiply-add rounds a * b to a multiple of 2^51, and a second recovers the rest.
-HWY_INLINE void add_product(Reals a, Reals b, Words& highs, Words& lows) {
-  const Reals high = hn::MulAdd(a, b, hn::Set(reals, high_bias));
-  const Reals low = hn::MulAdd(a, b, hn::Sub(hn::Set(reals, high_bias + bias), high));
-  highs = hn::Add(highs, bits_of(high));
-  lows = hn::Add(lows, bits_of(low));
+/// a + b and a - b on the multipliers, which on some processors would idle beside the adders.
+HWY_INLINE Reals fused_add(Reals a, Reals b) { return hn::MulAdd(b, hn::Set(reals, 1), a); }
+HWY_INLINE Reals fused_sub(Reals a, Reals b) { return hn::NegMulAdd(b, hn::Set(reals, 1), a); }
+
+/// Calls `step` with the first row of each vector. The loops are bound by their number of
+/// instructions, and unrolling spares the counting and the copies between registers.
+template <class Step>
+HWY_INLINE void for_each_vector(std::size_t size, Step step) {
+  for (std::size_t first = 0; first < size; first += 4 * lanes) {
+    step(first);
+    step(first + lanes);
+    step(first + 2 * lanes);
+    step(first + 3 * lanes);
+  }
 }
 
-HWY_INLINE Int128 sum_of_products(Words highs, Words lows, std::size_t count) {
-  return (Int128{unbiased_sum(highs, high_bias, count)} << digit_bits) +
-         unbiased_sum(lows, bias, count);
+/// Unrolled, so that the rungs stay in registers.
+template <int Height, class Step>
+HWY_INLINE void for_each_rung(Step step) {
+  [&]<int... Rung>(std::integer_sequence<int, Rung...>) HWY_ATTR __attribute__((always_inline)) {
+    (step(Rung), ...);
+  }(std::make_integer_sequence<int, Height>());
+}
+
+template <int Height>
+class Ladder {
+ public:
+  using Shares = std::array<Reals, Height>;
+
+  HWY_INLINE explicit Ladder(int ceiling) : ceiling_(ceiling) {
+    for_each_rung<Height>([&](int rung) HWY_ATTR { rungs_[rung] = hn::Set(reals, bias(rung)); });
+  }
+
+  /// Gives the share of the term that each rung took.
+  HWY_INLINE Shares add(Reals term) {
+    Shares shares;
+    for_each_rung<Height - 1>([&](int rung) HWY_ATTR {
+      const Reals before = std::exchange(rungs_[rung], hn::Add(rungs_[rung], term));
+      shares[rung] = hn::Sub(rungs_[rung], before);
+      term = fused_sub(term, shares[rung]);
+    });
+    shares.back() = term;
+    rungs_.back() = fused_add(rungs_.back(), term);
+    return shares;
+  }
+
+  /// Takes the shares of another ladder with the same units, each times 1 or -1.
+  HWY_INLINE void add(const Shares& shares, Reals signs) {
+    for_each_rung<Height>(
+        [&](int rung) HWY_ATTR { rungs_[rung] = hn::MulAdd(shares[rung], signs, rungs_[rung]); });
+  }
+
+  /// For two rungs, and a product that needs no more: what the first leaves then fits a double.
+  HWY_INLINE void add_short_product(Reals a, Reals b) {
+    const Reals before = std::exchange(rungs_[0], hn::MulAdd(a, b, rungs_[0]));
+    rungs_[1] = hn::Add(rungs_[1], hn::MulAdd(a, b, hn::Sub(before, rungs_[0])));
+  }
+
+  /// The lowest set bit of any partial sum is the lowest of any share.
+  HWY_INLINE void collect_bits(std::array<Words, Height>& bits) const {
+    for_each_rung<Height>([&](int rung)
+                              HWY_ATTR { bits[rung] = hn::Or(bits[rung], bits_of(rungs_[rung])); });
+  }
+
+  [[nodiscard]] HWY_INLINE bool has_nan() const {
+    return !hn::AllFalse(reals, hn::IsNaN(rungs_[0]));
+  }
+
+  /// Within a binade, the bits of a double count its units.
+  [[nodiscard]] HWY_INLINE Rungs totals() const {
+    Rungs all{};
+    for_each_rung<Height>([&](int rung) HWY_ATTR {
+      const std::uint64_t total = hn::GetLane(hn::SumOfLanes(words, bits_of(rungs_[rung])));
+      const std::uint64_t start = lanes * std::bit_cast<std::uint64_t>(bias(rung));
+      all[rung] = {static_cast<std::int64_t>(total - start), unit(rung)};
+    });
+    return all;
+  }
+
+ private:
+  /// What a rung hands down is at most half of its unit.
+  [[nodiscard]] int unit(int rung) const { return ceiling_ - rung_bits - rung * (rung_bits + 1); }
+  [[nodiscard]] double bias(int rung) const { return 3 * power_of_two(unit(rung) + room_bits); }
+
+  std::array<Reals, Height> rungs_;
+  int ceiling_;
+};
+
+/// A product is its rounded value plus an error, which a fused multiply-add gives exactly.
+template <int Height>
+class Products {
+ public:
+  HWY_INLINE explicit Products(int ceiling)
+      : rounded_(ceiling), errors_(ceiling - product_error_bits) {}
+
+  HWY_INLINE void add(Reals a, Reals b) {
+    const Reals product = hn::Mul(a, b);
+    rounded_.add(product);
+    errors_.add(hn::MulSub(a, b, product));
+  }
+
+  [[nodiscard]] HWY_INLINE ProductSums totals() const {
+    return {rounded_.totals(), errors_.totals()};
+  }
+
+ private:
+  Ladder<Height> rounded_;
+  Ladder<Height> errors_;
+};
+
+template <>
+class Products<1> {
+ public:
+  HWY_INLINE explicit Products(int ceiling) : ladder_(ceiling) {}
+  HWY_INLINE void add(Reals a, Reals b) { ladder_.add_short_product(a, b); }
+  [[nodiscard]] HWY_INLINE ProductSums totals() const { return {.rounded = ladder_.totals()}; }
+
+ private:
+  Ladder<2> ladder_;
+};
+
+template <int Height>
+HWY_INLINE Reals term_at(const Operand& x, std::size_t row) {
+  const Reals values = hn::LoadU(reals, &x.values[row]);
+  return Height == 1 ? hn::Sub(values, hn::Set(reals, x.centre)) : values;
+}
+
+/// Asks for memory that the next block will read, so that it arrives during the arithmetic.
+HWY_INLINE void prefetch_next_block(const double* row) {
+  // The address may lie past the run, which is harmless to the processor but not to a pointer.
+  const std::uintptr_t ahead = reinterpret_cast<std::uintptr_t>(row) + sizeof(double) * block_size;
+  // Only into the second-level cache, as the first has to keep this block.
+  __builtin_prefetch(reinterpret_cast<const void*>(ahead), 0, 2);  // NOLINT(*-no-int-to-ptr)
+}
+
+template <int Height>
+HWY_FLATTEN ColumnSums column(const Operand& x) {
+  Ladder<Height> magnitudes(x.ceiling);
+  Ladder<Height> values(x.ceiling);
+  Products<Height> squares(2 * x.ceiling);
+  std::array<Words, Height> bits;
+  bits.fill(hn::Zero(words));
+  for_each_vector(x.values.size(), [&](std::size_t row) HWY_ATTR {
+    prefetch_next_block(&x.values[row]);
+    const Reals term = term_at<Height>(x, row);
+    if constexpr (Height == 1) {
+      values.add(term);
+    } else {
+      values.add(magnitudes.add(hn::Abs(term)), hn::CopySignToAbs(hn::Set(reals, 1), term));
+    }
+    values.collect_bits(bits);
+    squares.add(term, term);
+  });
+  ColumnSums sums{magnitudes.totals(), values.totals(), squares.totals(), {}, values.has_nan()};
+  for_each_rung<Height>([&](int rung) HWY_ATTR {
+    sums.bits[rung] = or_of_lanes(bits[rung]) % (std::uint64_t{1} << room_bits);
+  });
+  return sums;
+}
+
+template <int Height>
+HWY_FLATTEN ProductSums products(const Operand& y, const Operand& x) {
+  Products<Height> sums(y.ceiling + x.ceiling);
+  for_each_vector(x.values.size(), [&](std::size_t row) HWY_ATTR {
+    sums.add(term_at<Height>(y, row), term_at<Height>(x, row));
+  });
+  return sums.totals();
 }
 
 Extent extent(std::span<const double> values) {
-  const std::size_t lanes = hn::Lanes(reals);
   Reals least = hn::Set(reals, values[0]);
   Reals most = least;
   // Four vectors at a time, so that each running result waits for a quarter as many others.
@@ -75,92 +226,24 @@ Extent extent(std::span<const double> values) {
   return {hn::GetLane(hn::MinOfLanes(reals, least)), hn::GetLane(hn::MaxOfLanes(reals, most))};
 }
 
-/// Asks for memory that the next block will read, so that it arrives during the arithmetic.
-HWY_INLINE void prefetch_next_block(const double* row) {
-  // The address may lie past the run, which is harmless to the processor but not to a pointer.
-  const std::uintptr_t ahead = reinterpret_cast<std::uintptr_t>(row) + sizeof(double) * block_size;
-  hwy::Prefetch(reinterpret_cast<const double*>(ahead));  // NOLINT(performance-no-int-to-ptr)
-}
-
-/// Calls `step` with the first row of each vector. The loops are bound by their number of
-/// instructions, and unrolling spares the counting and the copies between registers.
-template <class Step>
-HWY_INLINE void for_each_vector(std::size_t size, Step step) {
-  const std::size_t lanes = hn::Lanes(reals);
-  for (std::size_t first = 0; first < size; first += 4 * lanes) {
-    step(first, true);
-    step(first + lanes, false);
-    step(first + 2 * lanes, true);
-    step(first + 3 * lanes, false);
-  }
-}
-
-template <bool WithSigns, bool WithRest>
-HWY_INLINE Peeled peel_as(const Peel& job) {
-  const Peel local =
-      job;  // The stores below could otherwise change it, as far as a compiler knows.
-  const std::size_t size = local.input.size();
-  const Reals unit = hn::Set(reals, power_of_two(job.exponent));
-  const Reals per_unit = hn::Set(reals, power_of_two(-job.exponent));
-  const Reals biases = hn::Set(reals, bias);
-  Words sums = hn::Zero(words);
-  Words negative_sums = sums;
-  Words highs = sums;
-  Words lows = sums;
-  Words digit_ors = sums;
-  Words rest_ors = sums;
-  for_each_vector(size, [&](std::size_t i, bool new_line) HWY_ATTR __attribute__((always_inline)) {
-    if (new_line) {
-      prefetch_next_block(&local.input[i]);
-    }
-    Reals value = hn::LoadU(reals, &local.input[i]);
-    if constexpr (!WithSigns) {
-      value = hn::Sub(value, hn::Set(reals, local.centre));
-    }
-    const Reals biased = hn::MulAdd(value, per_unit, biases);
-    const Reals digit = hn::Sub(biased, biases);
-    hn::StoreU(digit, reals, local.digits + i);
-    sums = hn::Add(sums, bits_of(biased));
-    digit_ors = hn::Or(digit_ors, bits_of(biased));
-    add_product(digit, digit, highs, lows);
-    if constexpr (WithSigns) {
-      const Reals signs = hn::LoadU(reals, local.signs + i);
-      negative_sums =
-          hn::Add(negative_sums, bits_of(hn::IfNegativeThenElse(signs, biased, biases)));
-    }
-    if constexpr (WithRest) {
-      const Reals rest = hn::NegMulAdd(digit, unit, value);
-      hn::StoreU(rest, reals, local.rest + i);
-      rest_ors = hn::Or(rest_ors, bits_of(rest));
-    }
+/// Compares the top halves of each magnitude's bits less one, where 0 wraps around to the largest.
+HWY_FLATTEN double least_magnitude(std::span<const double> values) {
+  const Words ones = hn::Set(words, ~std::uint64_t{0});
+  auto least = hn::BitCast(half_words, ones);
+  for_each_vector(values.size(), [&](std::size_t row) HWY_ATTR {
+    const Words bits = bits_of(hn::Abs(hn::LoadU(reals, &values[row])));
+    least = hn::Min(least, hn::BitCast(half_words, hn::Add(bits, ones)));
   });
-  const std::uint64_t bits = or_of_lanes(digit_ors);
-  return {.sum = unbiased_sum(sums, bias, size),
-          .sum_of_negative_rows = WithSigns ? unbiased_sum(negative_sums, bias, size) : 0,
-          .squares = sum_of_products(highs, lows, size),
-          .bits = bits % (std::uint64_t{1} << digit_bits),
-          .has_rest = or_of_lanes(rest_ors) << 1 != 0,
-          .has_nan = !Real(std::bit_cast<double>(bits)).finite()};
+  const Words tops = hn::ShiftRight<32>(hn::BitCast(words, least));
+  return std::bit_cast<double>(hn::GetLane(hn::MinOfLanes(words, tops)) << 32);
 }
 
-Peeled peel(const Peel& job) {
-  if (job.signs != nullptr) {
-    return peel_as<true, true>(job);
-  }
-  return job.rest != nullptr ? peel_as<false, true>(job) : peel_as<false, false>(job);
-}
-
-Int128 dot(std::span<const double> digits, const double* other_digits) {
-  Words highs = hn::Zero(words);
-  Words lows = highs;
-  for_each_vector(digits.size(), [&](std::size_t i, bool) HWY_ATTR __attribute__((always_inline)) {
-    add_product(hn::LoadU(reals, &digits[i]), hn::LoadU(reals, other_digits + i), highs, lows);
-  });
-  return sum_of_products(highs, lows, digits.size());
-}
+template <std::size_t Index>
+constexpr LadderKernels ladder{column<ladder_heights[Index]>, products<ladder_heights[Index]>};
 
 const Kernels* kernels() {
-  static constexpr Kernels table{extent, peel, dot};
+  static constexpr Kernels table{
+      rung_bits, extent, least_magnitude, {ladder<0>, ladder<1>, ladder<2>, ladder<3>}};
   return &table;
 }
 

@@ -1,53 +1,72 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
 
-#include "aggoracle/moments.hpp"
-
-// The vector loops, compiled for each instruction set and chosen at run time. They work on digits:
-// doubles that hold integers of at most 2^50 in magnitude.
+// The vector loops, compiled for each instruction set and chosen at run time. They sum on ladders.
+// A rung is a double whose last place is a fixed unit: it takes the nearest multiple of that unit
+// from each term, and hands the rest down. A sum is exact if the lowest unit divides every term.
 namespace aggoracle::exact {
 
-/// Rows that are handled together. A block and its digits stay in the first-level cache.
+/// Rows that are handled together. A block stays in the first-level cache between passes.
 constexpr std::size_t block_size = 1024;
 /// The length of a kernel's input is a multiple of this, and at most `block_size`.
 constexpr std::size_t kernel_step = 32;
-/// A digit, with its sign.
-constexpr int digit_bits = 51;
+
+/// The kernels' ladders have these numbers of rungs. With one, the terms are values less a centre.
+constexpr std::array<int, 4> ladder_heights{1, 2, 3, 5};
+/// The error of a rounded product is at most 2^-54 of the product's ceiling.
+constexpr int product_error_bits = 54;
 
 struct Extent {
   double least;
   double most;
 };
 
-/// Writes each input - centre as digit * 2^exponent + rest, with the nearest digit.
-struct Peel {
-  std::span<const double> input;
-  double centre;  ///< 0 if there are `signs`.
-  int exponent;   ///< From -1022 to 1022, and large enough for the result to be a digit.
-  /// If not null, the rows that are negative here are also summed apart.
-  const double* signs;
-  double* digits;
-  double* rest;  ///< Null if there are no `signs` and every rest is known to be 0.
+struct Operand {
+  std::span<const double> values;
+  int ceiling = 0;    ///< No term exceeds 2^ceiling in magnitude.
+  double centre = 0;  ///< Taken from each value, on a ladder of one rung.
 };
 
-struct Peeled {
-  std::int64_t sum;
-  std::int64_t sum_of_negative_rows;
-  Int128 squares;
-  /// Its lowest set bit is the lowest of any digit. 0 if all digits are 0.
-  std::uint64_t bits;
-  bool has_rest;
+/// What one rung holds: count * 2^unit.
+struct Rung {
+  std::int64_t count;
+  int unit;
+};
+
+/// From the top. Those that a ladder lacks hold 0.
+using Rungs = std::array<Rung, ladder_heights.back()>;
+
+struct ProductSums {
+  Rungs rounded;
+  Rungs errors;
+};
+
+struct ColumnSums {
+  Rungs magnitudes;
+  Rungs values;
+  ProductSums squares;
+  /// In the units of `values`: the lowest set bit is the lowest of any term's share.
+  std::array<std::uint64_t, ladder_heights.back()> bits;
   bool has_nan;  ///< If so, the other fields mean nothing.
 };
 
+struct LadderKernels {
+  ColumnSums (*column)(const Operand& x);
+  ProductSums (*products)(const Operand& y, const Operand& x);
+};
+
 struct Kernels {
-  /// Anything at all if a value is NaN.
+  /// A rung has room for a whole block of terms of up to 2^rung_bits units.
+  int rung_bits;
+  /// These two give anything at all if a value is NaN.
   Extent (*extent)(std::span<const double> values);
-  Peeled (*peel)(const Peel& job);
-  Int128 (*dot)(std::span<const double> digits, const double* other_digits);
+  /// A number that is not above any magnitude but 0, and is within a factor of two of one.
+  double (*least_magnitude)(std::span<const double> values);
+  std::array<LadderKernels, ladder_heights.size()> ladders;
 };
 
 /// The best for this processor. Null if it has no fused multiply-add.

@@ -8,7 +8,7 @@
 #include "aggoracle/error.hpp"
 #include "exact/bins.hpp"
 #include "exact/integers.hpp"
-#include "exact/planes.hpp"
+#include "exact/ladders.hpp"
 #include "exact/rows.hpp"
 
 namespace aggoracle::exact {
@@ -19,13 +19,13 @@ int scale_of(const Values& values) { return values.units.empty() ? real_scale : 
 template <class T>
 using Block = std::span<const T>;
 
-/// Adds the blocks of one run, which hold no NULL. It tries Planes, then Integers, then bins, and
+/// Adds the blocks of one run, which hold no NULL. It tries Ladders, then Integers, then bins, and
 /// last a row at a time. Its methods take the block of x, or those of y and x.
 class BlockAdder {
  public:
   BlockAdder(State& state, std::size_t run_size)
       : state_(state),
-        has_kernels_(run_size >= least_for_planes && kernels_are_exact()),
+        has_kernels_(run_size >= least_for_ladders && kernels_are_exact()),
         bins_pay_(run_size >= least_for_bins) {}
 
   template <class... T>
@@ -34,7 +34,8 @@ class BlockAdder {
     state_.n += size;
     if constexpr (all_reals) {
       const std::size_t head = size - size % kernel_step;
-      if (has_kernels_ && head >= least_for_planes && add_as<Planes>(Block<T>(columns, head)...)) {
+      if (has_kernels_ && head >= least_for_ladders &&
+          add_as<Ladders>(Block<T>(columns, head)...)) {
         ((columns += head), ...);
         size -= head;
       }
@@ -65,7 +66,7 @@ class BlockAdder {
  private:
   // Below these numbers of rows, setting a method up costs more than it saves.
   static constexpr std::size_t least_for_integers = 3;
-  static constexpr std::size_t least_for_planes = 2 * kernel_step;
+  static constexpr std::size_t least_for_ladders = 2 * kernel_step;
   static constexpr std::size_t least_for_bins = 2 * block_size;
 
   struct Bins {

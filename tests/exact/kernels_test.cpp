@@ -10,8 +10,8 @@
 #include <pmmintrin.h>
 #endif
 
+#include "exact/ladders.hpp"
 #include "exact/parallel.hpp"
-#include "exact/planes.hpp"
 #include "exact/reference.hpp"
 
 namespace aggoracle::exact {
@@ -45,15 +45,49 @@ TEST(Kernels, MatchTheReferenceOnBoundaryInput) {
   }
 }
 
-TEST(Kernels, HoldAFullBlockOfTheLargestDigits) {
-  const double below_one = std::nextafter(1.0, 0.0);
-  // With 0.75 beside them, 2^-51 and 2^-102 are ties that leave the largest digit in the next
-  // plane.
-  for (const double extreme : {below_one, 0x1p-51, 0x3p-51, 0x1p-102, 0x3p-102}) {
-    for (const double sign : {1, -1}) {
-      TestRows rows{repeated({sign * extreme}, block_size), repeated({-extreme}, block_size)};
+TEST(Kernels, ReachTheLastPlaceAtEverySpread) {
+  const double large = std::nextafter(1.0, 0.0);
+  for (int spread = 0; spread <= 90; ++spread) {
+    SCOPED_TRACE(spread);
+    // The product of the two small values is just above a power of two, and ends in a set bit.
+    const double small = std::ldexp(0.5 + 0x1p-53, -spread);
+    const double other = std::ldexp(0.5 + 0x1p-52, -spread);
+    for (const int less : {0, 1}) {
+      expect_right_on_every_target({repeated({large, small, -0x1.0000000000001p-1, 0}, 64),
+                                    repeated({large, std::ldexp(other, less), small, large}, 64)});
+    }
+  }
+}
+
+TEST(Kernels, HoldAFullBlockOfTheLargestShares) {
+  const double large = std::nextafter(1.0, 0.0);
+  // Half a rung's unit, or just under it, is the most that the next rung can be handed.
+  for (int place = 0; place <= 92; ++place) {
+    SCOPED_TRACE(place);
+    for (const double term : {std::ldexp(large, -place), std::ldexp(-1.0, -place)}) {
+      TestRows rows{repeated({term}, block_size), repeated({-large}, block_size)};
       rows.x.reals[5] = rows.y->reals[5] = 0.75;
       rows.x.reals[6] = rows.y->reals[6] = 0;
+      expect_right_on_every_target(rows);
+    }
+  }
+}
+
+TEST(Kernels, HoldAFullBlockOfTheLargestErrors) {
+  // Its square lies halfway between two doubles.
+  TestRows rows{repeated({1 - 0x1p-27}, block_size), repeated({0x1p-27 - 1}, block_size)};
+  rows.x.reals[5] = rows.y->reals[5] = 0;
+  expect_right_on_every_target(rows);
+}
+
+TEST(Kernels, HoldAFullBlockAtEveryDistanceFromItsCentre) {
+  for (int bits = 38; bits <= 48; ++bits) {
+    SCOPED_TRACE(bits);
+    for (const int beyond : {-1, 0, 1}) {
+      const double far = 1 + std::ldexp(std::ldexp(1.0, bits) + beyond, -52);
+      TestRows rows{repeated({far}, block_size), repeated({-1}, block_size)};
+      rows.x.reals[5] = 1;
+      rows.y->reals[6] = -far;
       expect_right_on_every_target(rows);
     }
   }
@@ -90,11 +124,11 @@ TEST(Kernels, TakeOrdinaryDataAndLeaveWideData) {
   if (!kernels_are_exact()) {
     GTEST_SKIP() << "this processor has no fused multiply-add";
   }
-  Planes planes;
-  EXPECT_TRUE(planes.load(repeated({1.7e9 + 0.1, 1.7e9 + 59.9}, 64).reals));
-  EXPECT_TRUE(planes.load(repeated({-0.1, 0, 3e-20, 1e6}, 64).reals));
-  EXPECT_TRUE(planes.load(repeated({0}, 64).reals));
-  EXPECT_FALSE(planes.load(repeated({1, 1, 1, 1, 1e-50}, 64).reals));
+  Ladders ladders;
+  EXPECT_TRUE(ladders.load(repeated({1.7e9 + 0.1, 1.7e9 + 59.9}, 64).reals));
+  EXPECT_TRUE(ladders.load(repeated({-0.1, 0, 3e-15, 1e6}, 64).reals));
+  EXPECT_TRUE(ladders.load(repeated({0}, 64).reals));
+  EXPECT_FALSE(ladders.load(repeated({1, 1, 1, 1, 1e-50}, 64).reals));
 }
 
 /// Adds boundary rows between calls that change this thread's arithmetic and change it back.

@@ -190,9 +190,11 @@ Moments TestRows::moments(std::size_t first, std::size_t count) const {
 
 TestColumn boundary_reals(Random& random, std::size_t size) {
   Habits habits(random);
-  const int top = one_in(random, 3) ? pick(random, {1023, 1022, 970, -920, -972, -1022, -1060})
-                                    : between(random, -70, 70);
-  const int spread = pick(random, {0, 0, 0, 1, 9, 10, 11, 48, 49, 50, 99, 100, 101, 300, 2100});
+  const int top = one_in(random, 3)
+                      ? pick(random, {1023, 970, 380, 379, -381, -382, -972, -1022, -1060})
+                      : between(random, -70, 70);
+  const int spread =
+      one_in(random, 2) ? between(random, 0, 90) : pick(random, {0, 0, 0, 1, 9, 10, 11, 300, 2100});
   const int bits = pick(random, {53, 53, 53, 52, 51, 50, 24, 1});
   const bool zeros = one_in(random, 3);
   TestColumn column;
