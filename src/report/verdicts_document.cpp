@@ -4,7 +4,7 @@
 #include <array>
 #include <limits>
 #include <map>
-#include <numeric>
+#include <ranges>
 #include <set>
 
 #include "oracle/wording.hpp"
@@ -50,16 +50,25 @@ std::string listed(const std::vector<std::string>& items) {
   return fmt::format("{} and {}", fmt::join(items.begin(), items.end() - 1, ", "), items.back());
 }
 
+/// The ranks are copied out, as sorting through a million results would mostly wait for memory.
+std::vector<std::size_t> worst_to_best(const study::Verdicts& verdicts) {
+  std::vector<std::tuple<int, double, std::size_t>> ranks;
+  ranks.reserve(verdicts.results.size());
+  for (const Result& result : verdicts.results) {
+    const Judgement& judgement = result.judgement;
+    const double worst = judgement.digits ? std::numeric_limits<double>::infinity() : 0;
+    ranks.emplace_back(-static_cast<int>(judgement.verdict), -judgement.rel_error.value_or(worst),
+                       ranks.size());
+  }
+  std::ranges::sort(ranks);
+  const auto places = std::views::elements<2>(ranks);
+  return {places.begin(), places.end()};
+}
+
 class Composer {
  public:
   Composer(const study::Verdicts& verdicts, const study::Policy& policy)
-      : verdicts_(verdicts), policy_(policy), order_(verdicts.results.size()) {
-    std::iota(order_.begin(), order_.end(), 0);
-    std::ranges::stable_sort(order_, std::greater(), [&](std::size_t index) {
-      const Judgement& judgement = verdicts_.results[index].judgement;
-      const double worst = judgement.digits ? std::numeric_limits<double>::infinity() : 0;
-      return std::pair(judgement.verdict, judgement.rel_error.value_or(worst));
-    });
+      : verdicts_(verdicts), policy_(policy), order_(worst_to_best(verdicts)) {
     for (const Result& result : verdicts.results) {
       ++counts_[result.judgement.verdict];
     }

@@ -70,11 +70,11 @@ Json comparison_json(const Verdicts& verdicts, const study::Comparison& comparis
           {"closest", labels(comparison.closest)}};
 }
 
-template <typename Item, typename Render>
-void write_list(std::ostream& out, const char* key, const std::vector<Item>& items, Render render) {
+template <typename Items, typename Render>
+void write_list(std::ostream& out, const char* key, const Items& items, Render render) {
   out << ",\n \"" << key << "\": [";
-  for (const Item& item : items) {
-    out << (&item == items.data() ? "\n  " : ",\n  ") << dump(render(item), -1);
+  for (const auto& item : items) {
+    out << (&item == &items.front() ? "\n  " : ",\n  ") << dump(render(item), -1);
   }
   out << ']';
 }

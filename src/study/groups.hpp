@@ -28,11 +28,18 @@ class GroupIndex {
  private:
   static constexpr std::uint32_t vacant = UINT32_MAX;
 
-  [[nodiscard]] std::size_t slot_of(const Key& key) const;
+  struct Slot {
+    std::uint32_t hash = 0;
+    std::uint32_t group = vacant;
+  };
+
+  [[nodiscard]] std::size_t place_of(const Key& key, std::uint32_t hash) const;
+  std::uint32_t number(const Key& key, std::uint32_t hash);
+  void prefetch(std::span<const std::uint32_t> hashes, std::size_t row) const;
   void grow();
 
   std::vector<Key> keys_;
-  std::vector<std::uint32_t> slots_ = std::vector<std::uint32_t>(16, vacant);
+  std::vector<Slot> slots_ = std::vector<Slot>(16);
 };
 
 /// Sets `key` to one row of the key columns, reusing its storage.

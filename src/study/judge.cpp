@@ -58,7 +58,6 @@ class Judge {
     }
     Observations answers = read_observations(request_, tally_, exact_sums);
     Verdicts verdicts = tally_.start_verdicts();
-    verdicts.results.reserve(functions.size() * tally_.groups());
     for (std::size_t call = 0; call < functions.size(); ++call) {
       record(call, functions[call], answers[call], verdicts);
     }
@@ -117,6 +116,7 @@ class Judge {
       }
       result.series = static_cast<std::uint32_t>(call);
       result.group = static_cast<std::uint32_t>(group);
+      tally_.release(call, group);
     });
   }
 

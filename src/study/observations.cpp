@@ -51,7 +51,10 @@ class ResultsReader {
         exact_sums_(exact_sums),
         key_names_(request.key_columns()),
         keys_(key_names_.size()),
-        answers_(request.calls.size(), std::vector<std::optional<Answer>>(tally.groups())) {
+        answers_(request.calls.size()) {
+    for (auto& answers : answers_) {
+      answers.resize(tally.groups());
+    }
     for (std::uint32_t row = 0; row < row_keys_.size(); ++row) {
       waiting_rows_.emplace(row_keys_[row], row);
     }

@@ -110,6 +110,13 @@ void Tally::each_subject(std::size_t call, const SubjectVisitor& visit) const {
   }
 }
 
+void Tally::release(std::size_t call, std::size_t group) {
+  const auto later = std::span(input_of_).subspan(call + 1);
+  if (!ordering_ && std::ranges::find(later, input_of_[call]) == later.end()) {
+    inputs_[input_of_[call]].moments[group] = {};
+  }
+}
+
 ArgumentTypes Tally::types(std::size_t call) const {
   return {types_[columns(call).front()], types_[columns(call).back()]};
 }

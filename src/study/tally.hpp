@@ -30,6 +30,8 @@ class Tally {
   [[nodiscard]] std::size_t groups() const { return groups_; }
   /// Visits the rows behind each of a call's answers.
   void each_subject(std::size_t call, const SubjectVisitor& visit) const;
+  /// Frees a group's moments, unless a later call shares them.
+  void release(std::size_t call, std::size_t group);
   [[nodiscard]] std::size_t arguments() const { return types_.size(); }
   /// Where a call's arguments are among the argument columns: x, or y and x.
   [[nodiscard]] const std::vector<std::size_t>& columns(std::size_t call) const {

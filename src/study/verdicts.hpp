@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <deque>
 #include <optional>
 #include <string>
 #include <vector>
@@ -65,7 +66,8 @@ struct Verdicts {
   std::vector<Key> groups;
   bool windowed = false;  ///< Each group is one row of a window.
   std::vector<Series> series;
-  std::vector<Result> results;
+  /// In small pieces, which can take the place of moments that are no longer needed.
+  std::deque<Result> results;
   std::vector<Comparison> comparisons;
   std::vector<Failure> failures;
   std::vector<std::string> notes;
