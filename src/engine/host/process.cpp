@@ -176,15 +176,20 @@ fs::path make_folder(const fs::path& parent) {
   return path;
 }
 
-std::string last_lines(const std::string& text) {
-  constexpr std::size_t most_lines = 6;
+/// Most programs give the cause last, but some give it first and then advice.
+std::string telling_lines(const std::string& text) {
+  constexpr std::size_t last_lines = 5;
   constexpr std::size_t widest = 300;
   const Strings lines = split(text, '\n');
-  std::string tail;
-  for (std::size_t i = lines.size() - std::min(lines.size(), most_lines); i < lines.size(); ++i) {
-    tail += "\n  " + lines[i].substr(0, widest);
+  std::string chosen;
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    if (i == 0 || i + last_lines >= lines.size()) {
+      chosen += "\n  " + lines[i].substr(0, widest);
+    } else if (i == 1) {
+      chosen += "\n  ...";
+    }
   }
-  return tail;
+  return chosen;
 }
 
 }  // namespace
@@ -248,7 +253,7 @@ std::string Process::obituary() const {
                               ? fmt::format("was ended by signal {} ({})", WTERMSIG(status),
                                             strsignal(WTERMSIG(status)))
                               : fmt::format("ended with status {}", WEXITSTATUS(status));
-  const std::string tail = last_lines(output());
+  const std::string tail = telling_lines(output());
   return tail.empty() ? how : how + ", having printed:" + tail;
 }
 
