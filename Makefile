@@ -11,7 +11,7 @@ EMBEDDED := sqlite duckdb clickhouse
 OTHER_ENGINES := clickhouse-server datafusion monetdb polars questdb spark \
   clickhouse@26.11 duckdb@1.3.1 postgres@18 sqlite@3.55
 
-.PHONY: all configure setup demo test test-engines test-packages bench lint fuzz clean
+.PHONY: all configure setup demo test test-engines test-browser test-packages bench lint fuzz clean
 .NOTPARALLEL:
 
 all: configure
@@ -48,6 +48,11 @@ test-engines: setup all $(TOOLS)/installed
 	printf '%s\n' $(OTHER_ENGINES) | xargs --max-procs $(JOBS) -I {} \
 	  env AGGORACLE_TEST_ENGINES={} build/tests/test_engine --gtest_brief=1 --gtest_filter='Engines/*'
 	$(TOOLS)/bin/pytest --quiet tests/cli/all_engines.py
+
+test-browser: setup all $(TOOLS)/installed
+	@scripts/install-packages tests/browser/packages.txt
+	$(PROGRAM) engines install $(EMBEDDED)
+	$(TOOLS)/bin/pytest --quiet tests/browser
 
 build/%-env/installed: %/requirements.txt
 	python3 -m venv $(@D)
