@@ -182,6 +182,15 @@ def test_bad_usage_names_its_cause(aggoracle, arguments, cause):
     assert cause in run.err
 
 
+def test_the_manual_gives_the_measured_power(aggoracle, root):
+    measured = aggoracle("power").text
+    manual = (root / "docs" / "power.md").read_text().splitlines()
+    rows = [line.replace("|", " ").split() for line in manual if line.startswith("|")]
+    figures = [" ".join(row) for row in rows if len(row) > 7 and row[-7].replace(",", "").isdigit()]
+    assert len(figures) > 20
+    assert [row for row in figures if row not in measured] == []
+
+
 def test_power_prints_each_breakdown(aggoracle):
     run = aggoracle("power", "--cases", 8)
     assert run.status == 0

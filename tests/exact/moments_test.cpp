@@ -22,6 +22,14 @@ Moments moments_of(std::vector<double> values) {
 
 auto refuses(const char* cause) { return ThrowsMessage<InputError>(HasSubstr(cause)); }
 
+TEST(Moments, CountANullWithoutARow) {
+  Moments moments;
+  moments.add_null();
+  moments.add(1.0);
+  EXPECT_EQ(moments.count(), 1);
+  EXPECT_EQ(moments.nulls(), 1);
+}
+
 TEST(Moments, KeepWhatDoublesLose) {
   const Summary summary = summarize(moments_of({1e308, 5e-324, -1e308}));
   EXPECT_EQ(summary.x.sum, 5e-324);
