@@ -1,5 +1,6 @@
 #include "exact/kernels.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <limits>
 #include <utility>
@@ -28,7 +29,7 @@ using Words = hn::Vec<decltype(words)>;
 constexpr std::size_t lanes = hn::MaxLanes(reals);
 // A rung starts at 1.5 * 2^52 units, and keeps its last place while it moves by up to 2^51.
 constexpr int room_bits = 51;
-constexpr int rung_bits = room_bits - std::countr_zero(block_size / lanes);
+constexpr std::size_t terms_in_a_rung = 1 << (room_bits - rung_bits);
 
 HWY_INLINE Words bits_of(Reals values) { return hn::BitCast(words, values); }
 
@@ -46,15 +47,20 @@ HWY_INLINE std::uint64_t or_of_lanes(Words values) {
 HWY_INLINE Reals fused_add(Reals a, Reals b) { return hn::MulAdd(b, hn::Set(reals, 1), a); }
 HWY_INLINE Reals fused_sub(Reals a, Reals b) { return hn::NegMulAdd(b, hn::Set(reals, 1), a); }
 
-/// Calls `step` with the first row of each vector. The loops are bound by their number of
-/// instructions, and unrolling spares the counting and the copies between registers.
-template <class Step>
-HWY_INLINE void for_each_vector(std::size_t size, Step step) {
-  for (std::size_t first = 0; first < size; first += 4 * lanes) {
-    step(first);
-    step(first + lanes);
-    step(first + 2 * lanes);
-    step(first + 3 * lanes);
+/// Calls `step` with the first row of each vector, and empties the ladders before they can
+/// overflow. The loops are bound by their number of instructions, and unrolling spares the counting
+/// and the copies between registers.
+template <class Step, class... Ladders>
+HWY_INLINE void for_each_vector(std::size_t size, Step step, Ladders&... ladders) {
+  for (std::size_t first = 0; first < size;) {
+    const std::size_t full = std::min(size, first + terms_in_a_rung * lanes);
+    for (; first < full; first += 4 * lanes) {
+      step(first);
+      step(first + lanes);
+      step(first + 2 * lanes);
+      step(first + 3 * lanes);
+    }
+    (ladders.empty_rungs(), ...);
   }
 }
 
@@ -72,7 +78,10 @@ class Ladder {
   using Shares = std::array<Reals, Height>;
 
   HWY_INLINE explicit Ladder(int ceiling) : ceiling_(ceiling) {
-    for_each_rung<Height>([&](int rung) HWY_ATTR { rungs_[rung] = hn::Set(reals, bias(rung)); });
+    for_each_rung<Height>([&](int rung) HWY_ATTR {
+      rungs_[rung] = bias(rung);
+      counts_[rung] = hn::Zero(words);
+    });
   }
 
   /// Gives the share of the term that each rung took.
@@ -106,17 +115,19 @@ class Ladder {
                               HWY_ATTR { bits[rung] = hn::Or(bits[rung], bits_of(rungs_[rung])); });
   }
 
-  [[nodiscard]] HWY_INLINE bool has_nan() const {
-    return !hn::AllFalse(reals, hn::IsNaN(rungs_[0]));
+  /// Within a binade, the bits of a double count its units.
+  HWY_INLINE void empty_rungs() {
+    for_each_rung<Height>([&](int rung) HWY_ATTR {
+      counts_[rung] = hn::Add(counts_[rung], hn::Sub(bits_of(rungs_[rung]), bits_of(bias(rung))));
+      rungs_[rung] = bias(rung);
+    });
   }
 
-  /// Within a binade, the bits of a double count its units.
   [[nodiscard]] HWY_INLINE Rungs totals() const {
     Rungs all{};
     for_each_rung<Height>([&](int rung) HWY_ATTR {
-      const std::uint64_t total = hn::GetLane(hn::SumOfLanes(words, bits_of(rungs_[rung])));
-      const std::uint64_t start = lanes * std::bit_cast<std::uint64_t>(bias(rung));
-      all[rung] = {static_cast<std::int64_t>(total - start), unit(rung)};
+      const std::uint64_t total = hn::GetLane(hn::SumOfLanes(words, counts_[rung]));
+      all[rung] = {static_cast<std::int64_t>(total), unit(rung)};
     });
     return all;
   }
@@ -124,9 +135,12 @@ class Ladder {
  private:
   /// What a rung hands down is at most half of its unit.
   [[nodiscard]] int unit(int rung) const { return ceiling_ - rung_bits - rung * (rung_bits + 1); }
-  [[nodiscard]] double bias(int rung) const { return 3 * power_of_two(unit(rung) + room_bits); }
+  [[nodiscard]] HWY_INLINE Reals bias(int rung) const {
+    return hn::Set(reals, 3 * power_of_two(unit(rung) + room_bits));
+  }
 
   std::array<Reals, Height> rungs_;
+  std::array<Words, Height> counts_;
   int ceiling_;
 };
 
@@ -143,6 +157,11 @@ class Products {
     errors_.add(hn::MulSub(a, b, product));
   }
 
+  HWY_INLINE void empty_rungs() {
+    rounded_.empty_rungs();
+    errors_.empty_rungs();
+  }
+
   [[nodiscard]] HWY_INLINE ProductSums totals() const {
     return {rounded_.totals(), errors_.totals()};
   }
@@ -157,10 +176,39 @@ class Products<1> {
  public:
   HWY_INLINE explicit Products(int ceiling) : ladder_(ceiling) {}
   HWY_INLINE void add(Reals a, Reals b) { ladder_.add_short_product(a, b); }
+  HWY_INLINE void empty_rungs() { ladder_.empty_rungs(); }
   [[nodiscard]] HWY_INLINE ProductSums totals() const { return {.rounded = ladder_.totals()}; }
 
  private:
   Ladder<2> ladder_;
+};
+
+/// Finds places from the top halves of the magnitudes' bits, which order as the magnitudes do.
+class PlaceFinder {
+ public:
+  HWY_INLINE PlaceFinder() : least_(hn::BitCast(half_words, ones())), most_(hn::Zero(half_words)) {}
+
+  HWY_INLINE void add(Reals magnitudes) {
+    most_ = hn::Max(most_, hn::BitCast(half_words, magnitudes));
+    // With 1 taken off, 0 wraps around to the largest.
+    least_ = hn::Min(least_, hn::BitCast(half_words, hn::Add(bits_of(magnitudes), ones())));
+  }
+
+  [[nodiscard]] HWY_INLINE int ceiling() const {
+    return first_of(hn::MaxOfLanes(words, hn::BitCast(words, most_))).ceiling();
+  }
+  [[nodiscard]] HWY_INLINE int finest() const {
+    return first_of(hn::MinOfLanes(words, hn::BitCast(words, least_))).exponent;
+  }
+
+ private:
+  static HWY_INLINE Words ones() { return hn::Set(words, ~std::uint64_t{0}); }
+  static HWY_INLINE Real first_of(Words bits) {
+    return Real(std::bit_cast<double>(hn::GetLane(bits)));
+  }
+
+  hn::Vec<decltype(half_words)> least_;
+  hn::Vec<decltype(half_words)> most_;
 };
 
 template <int Height>
@@ -169,33 +217,41 @@ HWY_INLINE Reals term_at(const Operand& x, std::size_t row) {
   return Height == 1 ? hn::Sub(values, hn::Set(reals, x.centre)) : values;
 }
 
-/// Asks for memory that the next block will read, so that it arrives during the arithmetic.
-HWY_INLINE void prefetch_next_block(const double* row) {
+/// Asks for memory that a later row will read, so that it arrives during the arithmetic.
+HWY_INLINE void prefetch_after(const double* row) {
+  constexpr std::size_t distance = 8192;
   // The address may lie past the run, which is harmless to the processor but not to a pointer.
-  const std::uintptr_t ahead = reinterpret_cast<std::uintptr_t>(row) + sizeof(double) * block_size;
+  const std::uintptr_t ahead = reinterpret_cast<std::uintptr_t>(row) + distance;
   // Only into the second-level cache, as the first has to keep this block.
   __builtin_prefetch(reinterpret_cast<const void*>(ahead), 0, 2);  // NOLINT(*-no-int-to-ptr)
 }
 
 template <int Height>
 HWY_FLATTEN ColumnSums column(const Operand& x) {
-  Ladder<Height> magnitudes(x.ceiling);
-  Ladder<Height> values(x.ceiling);
-  Products<Height> squares(2 * x.ceiling);
+  Ladder<Height> magnitudes(x.places.ceiling);
+  Ladder<Height> values(x.places.ceiling);
+  Products<Height> squares(2 * x.places.ceiling);
+  PlaceFinder seen;
   std::array<Words, Height> bits;
   bits.fill(hn::Zero(words));
-  for_each_vector(x.values.size(), [&](std::size_t row) HWY_ATTR {
-    prefetch_next_block(&x.values[row]);
+  const auto add = [&](std::size_t row) HWY_ATTR {
+    prefetch_after(&x.values[row]);
     const Reals term = term_at<Height>(x, row);
+    const Reals magnitude = hn::Abs(term);
+    seen.add(magnitude);
     if constexpr (Height == 1) {
       values.add(term);
     } else {
-      values.add(magnitudes.add(hn::Abs(term)), hn::CopySignToAbs(hn::Set(reals, 1), term));
+      values.add(magnitudes.add(magnitude), hn::CopySignToAbs(hn::Set(reals, 1), term));
     }
     values.collect_bits(bits);
     squares.add(term, term);
-  });
-  ColumnSums sums{magnitudes.totals(), values.totals(), squares.totals(), {}, values.has_nan()};
+  };
+  for_each_vector(x.values.size(), add, magnitudes, values, squares);
+  // Values close to a centre have nearly its last place.
+  const bool fits =
+      seen.ceiling() <= x.places.ceiling && (Height == 1 || seen.finest() >= x.places.finest);
+  ColumnSums sums{magnitudes.totals(), values.totals(), squares.totals(), {}, fits};
   for_each_rung<Height>([&](int rung) HWY_ATTR {
     sums.bits[rung] = or_of_lanes(bits[rung]) % (std::uint64_t{1} << room_bits);
   });
@@ -204,46 +260,33 @@ HWY_FLATTEN ColumnSums column(const Operand& x) {
 
 template <int Height>
 HWY_FLATTEN ProductSums products(const Operand& y, const Operand& x) {
-  Products<Height> sums(y.ceiling + x.ceiling);
-  for_each_vector(x.values.size(), [&](std::size_t row) HWY_ATTR {
-    sums.add(term_at<Height>(y, row), term_at<Height>(x, row));
-  });
+  Products<Height> sums(y.places.ceiling + x.places.ceiling);
+  const auto add = [&](std::size_t row)
+                       HWY_ATTR { sums.add(term_at<Height>(y, row), term_at<Height>(x, row)); };
+  for_each_vector(x.values.size(), add, sums);
   return sums.totals();
 }
 
-Extent extent(std::span<const double> values) {
+HWY_FLATTEN Extent extent(std::span<const double> values) {
+  PlaceFinder seen;
   Reals least = hn::Set(reals, values[0]);
   Reals most = least;
-  // Four vectors at a time, so that each running result waits for a quarter as many others.
-  for (std::size_t i = 0; i < values.size(); i += 4 * lanes) {
-    const Reals a = hn::LoadU(reals, &values[i]);
-    const Reals b = hn::LoadU(reals, &values[i + lanes]);
-    const Reals c = hn::LoadU(reals, &values[i + 2 * lanes]);
-    const Reals d = hn::LoadU(reals, &values[i + 3 * lanes]);
-    least = hn::Min(least, hn::Min(hn::Min(a, b), hn::Min(c, d)));
-    most = hn::Max(most, hn::Max(hn::Max(a, b), hn::Max(c, d)));
-  }
-  return {hn::GetLane(hn::MinOfLanes(reals, least)), hn::GetLane(hn::MaxOfLanes(reals, most))};
-}
-
-/// Compares the top halves of each magnitude's bits less one, where 0 wraps around to the largest.
-HWY_FLATTEN double least_magnitude(std::span<const double> values) {
-  const Words ones = hn::Set(words, ~std::uint64_t{0});
-  auto least = hn::BitCast(half_words, ones);
   for_each_vector(values.size(), [&](std::size_t row) HWY_ATTR {
-    const Words bits = bits_of(hn::Abs(hn::LoadU(reals, &values[row])));
-    least = hn::Min(least, hn::BitCast(half_words, hn::Add(bits, ones)));
+    const Reals each = hn::LoadU(reals, &values[row]);
+    seen.add(hn::Abs(each));
+    least = hn::Min(least, each);
+    most = hn::Max(most, each);
   });
-  const Words tops = hn::ShiftRight<32>(hn::BitCast(words, least));
-  return std::bit_cast<double>(hn::GetLane(hn::MinOfLanes(words, tops)) << 32);
+  return {{seen.ceiling(), seen.finest()},
+          hn::GetLane(hn::MinOfLanes(reals, least)),
+          hn::GetLane(hn::MaxOfLanes(reals, most))};
 }
 
 template <std::size_t Index>
 constexpr LadderKernels ladder{column<ladder_heights[Index]>, products<ladder_heights[Index]>};
 
 const Kernels* kernels() {
-  static constexpr Kernels table{
-      rung_bits, extent, least_magnitude, {ladder<0>, ladder<1>, ladder<2>, ladder<3>}};
+  static constexpr Kernels table{extent, {ladder<0>, ladder<1>, ladder<2>, ladder<3>}};
   return &table;
 }
 

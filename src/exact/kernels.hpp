@@ -10,8 +10,8 @@
 // from each term, and hands the rest down. A sum is exact if the lowest unit divides every term.
 namespace aggoracle::exact {
 
-/// Rows that are handled together. A block stays in the first-level cache between passes.
-constexpr std::size_t block_size = 1024;
+/// Rows that are handled together. A block stays in the cache between passes.
+constexpr std::size_t block_size = 2048;
 /// The length of a kernel's input is a multiple of this, and at most `block_size`.
 constexpr std::size_t kernel_step = 32;
 
@@ -20,14 +20,26 @@ constexpr std::array<int, 4> ladder_heights{1, 2, 3, 5};
 /// The error of a rounded product is at most 2^-54 of the product's ceiling.
 constexpr int product_error_bits = 54;
 
+/// A rung takes terms of up to 2^rung_bits units.
+constexpr int rung_bits = 47;
+
+/// The bits that some numbers occupy.
+struct Places {
+  int ceiling = 0;  ///< Every magnitude is below 2^ceiling.
+  int finest = 0;   ///< No number but 0 has its last place below 2^finest.
+
+  [[nodiscard]] int span() const { return ceiling - finest; }
+};
+
 struct Extent {
+  Places places;  ///< Its ceiling is beyond any double's if a value is not finite.
   double least;
   double most;
 };
 
 struct Operand {
   std::span<const double> values;
-  int ceiling = 0;    ///< No term exceeds 2^ceiling in magnitude.
+  Places places;      ///< What the ladders are made for.
   double centre = 0;  ///< Taken from each value, on a ladder of one rung.
 };
 
@@ -51,21 +63,17 @@ struct ColumnSums {
   ProductSums squares;
   /// In the units of `values`: the lowest set bit is the lowest of any term's share.
   std::array<std::uint64_t, ladder_heights.back()> bits;
-  bool has_nan;  ///< If so, the other fields mean nothing.
+  bool fits;  ///< False if a term lies outside the places. The other fields then mean nothing.
 };
 
 struct LadderKernels {
   ColumnSums (*column)(const Operand& x);
+  /// Each operand must fit.
   ProductSums (*products)(const Operand& y, const Operand& x);
 };
 
 struct Kernels {
-  /// A rung has room for a whole block of terms of up to 2^rung_bits units.
-  int rung_bits;
-  /// These two give anything at all if a value is NaN.
   Extent (*extent)(std::span<const double> values);
-  /// A number that is not above any magnitude but 0, and is within a factor of two of one.
-  double (*least_magnitude)(std::span<const double> values);
   std::array<LadderKernels, ladder_heights.size()> ladders;
 };
 

@@ -7,7 +7,7 @@
 namespace aggoracle::exact {
 namespace {
 
-/// With ceilings up to this in magnitude, every rung of a product is a normal double.
+/// With ceilings up to this in magnitude, every rung of a product, and its unit, is a double.
 constexpr int widest_ceiling = 380;
 
 Int128 signed_mantissa(Real value) {
@@ -24,39 +24,62 @@ void add(const ProductSums& sums, Dyadic<5>& total) {
   }
 }
 
-}  // namespace
+/// The most that two factors' spans may add up to. A rounded product's last place is 52 bits or
+/// more above the product of its factors' last places. A ladder that reaches it from the ceiling
+/// also reaches the errors, and each factor.
+int widest_spans(std::size_t ladder) {
+  return ladder_heights[ladder] * (rung_bits + 1) - 1 + Real::fraction_bits;
+}
 
-/// A rounded product's last place is 52 bits or more above the product of its factors' last
-/// places. A ladder that reaches it from the ceiling also reaches the errors, and each factor.
-std::size_t Ladders::ladder_for_products(int spans) const {
+std::size_t ladder_for_products(int spans) {
   std::size_t ladder = 1;
-  while (ladder < ladder_heights.size() &&
-         ladder_heights[ladder] * (kernels_.rung_bits + 1) - 1 < spans - Real::fraction_bits) {
+  while (ladder < ladder_heights.size() && widest_spans(ladder) < spans) {
     ++ladder;
   }
   return ladder;
 }
 
+}  // namespace
+
 bool Ladders::load(std::span<const double> values) {
-  const auto [least, most] = kernels_.extent(values);
-  const bool zeros = least == 0 && most == 0;
-  plain_ = {values, zeros ? 0 : Real(std::max(std::abs(least), std::abs(most))).ceiling()};
-  if (std::abs(plain_.ceiling) > widest_ceiling) {
+  plain_.values = centred_.values = values;
+  const bool loaded = (worth_keeping_ && sum()) || (choose(kernels_.extent(values)) && sum());
+  // A tall ladder costs more than measuring, and may have been needed for one value.
+  worth_keeping_ = loaded && ladder_heights[ladder_] <= 2;
+  return loaded;
+}
+
+bool Ladders::sum() {
+  sums_ = kernels_.ladders[ladder_].column(is_centred() ? centred_ : plain_);
+  return sums_.fits;
+}
+
+bool Ladders::choose(const Extent& extent) {
+  const bool zeros = extent.least == 0 && extent.most == 0;
+  const Places places = zeros ? Places{} : extent.places;
+  if (std::abs(places.ceiling) > widest_ceiling) {
     return false;
   }
-  const bool one_sign = least > 0 || most < 0;
-  finest_ = zeros      ? 0
-            : one_sign ? Real(least > 0 ? least : most).exponent
-                       : Real(kernels_.least_magnitude(values)).exponent;
-  // Values this close, as timestamps are, differ from the least by exact doubles that fit one rung.
-  centred_ = {values, finest_ + kernels_.rung_bits, least};
-  const bool close = zeros || (one_sign && most - least <= std::ldexp(1.0, centred_.ceiling));
-  ladder_ = close ? 0 : ladder_for_products(2 * span());
+  // Any value this close to the centre, as timestamps are, lies in its binade or the next one on
+  // either side, and differs from it by an exact double that fits one rung.
+  const Real centre(extent.least);
+  const Places close{centre.exponent - 1 + rung_bits, centre.exponent - 1};
+  if (!zeros && extent.most - extent.least < std::ldexp(1.0, close.ceiling)) {
+    ladder_ = 0;
+    centred_.centre = extent.least;
+    centred_.places = close;
+    plain_.places = {centre.ceiling() + 1, close.finest};
+    return true;
+  }
+  ladder_ = ladder_for_products(2 * places.span());
   if (ladder_ == ladder_heights.size()) {
     return false;
   }
-  sums_ = kernels_.ladders[ladder_].column(close ? centred_ : plain_);
-  return !sums_.has_nan;
+  // Most of the spare bits go below, where later blocks stray further than above.
+  const int span = widest_spans(ladder_) / 2;
+  const int ceiling = places.ceiling + (span - places.span() + 3) / 4;
+  plain_.places = {ceiling, ceiling - span};
+  return true;
 }
 
 /// Adds 2^doublings * this centre * the sum of the other's terms.
@@ -90,7 +113,8 @@ void Ladders::add_sums(ColumnState& column) const {
 
 void Ladders::add_products(const Ladders& other, Dyadic<5>& total) const {
   if (!is_centred() || !other.is_centred()) {
-    const std::size_t ladder = ladder_for_products(span() + other.span());
+    const std::size_t ladder =
+        ladder_for_products(plain_.places.span() + other.plain_.places.span());
     add(kernels_.ladders[ladder].products(plain_, other.plain_), total);
     return;
   }

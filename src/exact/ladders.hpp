@@ -8,11 +8,12 @@
 
 namespace aggoracle::exact {
 
-/// A block of doubles, summed by the vector kernels on the shortest ladders that are exact for it.
-/// Only for use where kernels_are_exact().
+/// The blocks of one column in turn, summed by the vector kernels on ladders that are exact for
+/// them. Ladders that suit one block mostly suit the next, so it tries them before it measures.
+/// Every block must reach the same state, by this way or another. Use only if kernels_are_exact().
 class Ladders {
  public:
-  /// False if the values span more than about 135 bits, are extreme in size, or are not all finite.
+  /// False if the values span more than about 145 bits, are extreme in size, or are not all finite.
   /// It borrows them.
   [[nodiscard]] bool load(std::span<const double> values);
 
@@ -21,15 +22,15 @@ class Ladders {
 
  private:
   [[nodiscard]] bool is_centred() const { return ladder_ == 0; }
-  [[nodiscard]] int span() const { return plain_.ceiling - finest_; }
-  [[nodiscard]] std::size_t ladder_for_products(int spans) const;
+  [[nodiscard]] bool choose(const Extent& extent);
+  [[nodiscard]] bool sum();
   void add_centre_times(const Ladders& other, int doublings, Dyadic<5>& total) const;
 
   const Kernels& kernels_ = *chosen_kernels();
   Operand plain_;
   Operand centred_;
-  int finest_ = 0;  ///< No value but 0 has its last place below 2^finest.
   std::size_t ladder_ = 0;
+  bool worth_keeping_ = false;
   ColumnSums sums_;
 };
 

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <memory>
+#include <optional>
 #include <string>
 #include <type_traits>
 
@@ -24,9 +25,11 @@ using Block = std::span<const T>;
 class BlockAdder {
  public:
   BlockAdder(State& state, std::size_t run_size)
-      : state_(state),
-        has_kernels_(run_size >= least_for_ladders && kernels_are_exact()),
-        bins_pay_(run_size >= least_for_bins) {}
+      : state_(state), bins_pay_(run_size >= least_for_bins) {
+    if (run_size >= least_for_ladders && kernels_are_exact()) {
+      ladders_.emplace();
+    }
+  }
 
   template <class... T>
   void add(std::size_t size, const T*... columns) {
@@ -34,13 +37,13 @@ class BlockAdder {
     state_.n += size;
     if constexpr (all_reals) {
       const std::size_t head = size - size % kernel_step;
-      if (has_kernels_ && head >= least_for_ladders &&
-          add_as<Ladders>(Block<T>(columns, head)...)) {
+      if (ladders_ && head >= least_for_ladders && add_as(*ladders_, Block<T>(columns, head)...)) {
         ((columns += head), ...);
         size -= head;
       }
     }
-    if (size >= least_for_integers && add_as<Integers>(Block<T>(columns, size)...)) {
+    Forms<Integers> integers;
+    if (size >= least_for_integers && add_as(integers, Block<T>(columns, size)...)) {
       return;
     }
     if constexpr (all_reals) {
@@ -67,7 +70,7 @@ class BlockAdder {
   // Below these numbers of rows, setting a method up costs more than it saves.
   static constexpr std::size_t least_for_integers = 3;
   static constexpr std::size_t least_for_ladders = 2 * kernel_step;
-  static constexpr std::size_t least_for_bins = 2 * block_size;
+  static constexpr std::size_t least_for_bins = 2048;
 
   struct Bins {
     ColumnBins x;
@@ -75,26 +78,28 @@ class BlockAdder {
     ProductBins products;
   };
 
+  template <class Form>
+  struct Forms {
+    Form y;
+    Form x;
+  };
+
   template <class Form, class X>
-  bool add_as(Block<X> x) {
-    Form form;
-    if (!form.load(x)) {
+  bool add_as(Forms<Form>& forms, Block<X> x) {
+    if (!forms.x.load(x)) {
       return false;
     }
-    form.add_sums(state_.x);
+    forms.x.add_sums(state_.x);
     return true;
   }
 
   template <class Form, class Y, class X>
-  bool add_as(Block<Y> y, Block<X> x) {
-    Form y_form;
-    Form x_form;
-    if (!y_form.load(y) || !x_form.load(x)) {
+  bool add_as(Forms<Form>& forms, Block<Y> y, Block<X> x) {
+    if (!forms.y.load(y) || !add_as(forms, x)) {
       return false;
     }
-    y_form.add_sums(state_.pair->y);
-    x_form.add_sums(state_.x);
-    x_form.add_products(y_form, state_.pair->products);
+    forms.y.add_sums(state_.pair->y);
+    forms.x.add_products(forms.y, state_.pair->products);
     return true;
   }
 
@@ -112,8 +117,8 @@ class BlockAdder {
   }
 
   State& state_;
-  bool has_kernels_;
   bool bins_pay_;
+  std::optional<Forms<Ladders>> ladders_;
   std::unique_ptr<Bins> bins_;
 };
 

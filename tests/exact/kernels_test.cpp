@@ -3,8 +3,11 @@
 #include <gtest/gtest.h>
 #include <hwy/targets.h>
 
+#include <algorithm>
 #include <cfenv>
+#include <cfloat>
 #include <cmath>
+#include <iterator>
 
 #ifdef __SSE2__
 #include <pmmintrin.h>
@@ -37,7 +40,7 @@ TestColumn repeated(const std::vector<double>& pattern, std::size_t size) {
 }
 
 TEST(Kernels, MatchTheReferenceOnBoundaryInput) {
-  const std::vector<int> sizes{63, 64, 65, 64, 96, 127, 200, 1023, 1024, 1025, 2048, 3100};
+  const std::vector<int> sizes{63, 64, 65, 64, 96, 127, 200, 129, 1025, 2047, 2048, 4200};
   for (int seed = 0; seed < 1200 && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     Random random(seed);
@@ -47,7 +50,7 @@ TEST(Kernels, MatchTheReferenceOnBoundaryInput) {
 
 TEST(Kernels, ReachTheLastPlaceAtEverySpread) {
   const double large = std::nextafter(1.0, 0.0);
-  for (int spread = 0; spread <= 90; ++spread) {
+  for (int spread = 0; spread <= 100; ++spread) {
     SCOPED_TRACE(spread);
     // The product of the two small values is just above a power of two, and ends in a set bit.
     const double small = std::ldexp(0.5 + 0x1p-53, -spread);
@@ -59,10 +62,18 @@ TEST(Kernels, ReachTheLastPlaceAtEverySpread) {
   }
 }
 
+TEST(Kernels, LeaveProductsThatWouldUnderflow) {
+  for (int top = -370; top >= -490; --top) {
+    SCOPED_TRACE(top);
+    const double odd = std::nextafter(1.0, 2.0);
+    expect_right_on_every_target({repeated({std::ldexp(odd, top), std::ldexp(odd, top - 92)}, 64)});
+  }
+}
+
 TEST(Kernels, HoldAFullBlockOfTheLargestShares) {
   const double large = std::nextafter(1.0, 0.0);
   // Half a rung's unit, or just under it, is the most that the next rung can be handed.
-  for (int place = 0; place <= 92; ++place) {
+  for (int place = 0; place <= 100; ++place) {
     SCOPED_TRACE(place);
     for (const double term : {std::ldexp(large, -place), std::ldexp(-1.0, -place)}) {
       TestRows rows{repeated({term}, block_size), repeated({-large}, block_size)};
@@ -81,7 +92,7 @@ TEST(Kernels, HoldAFullBlockOfTheLargestErrors) {
 }
 
 TEST(Kernels, HoldAFullBlockAtEveryDistanceFromItsCentre) {
-  for (int bits = 38; bits <= 48; ++bits) {
+  for (int bits = 44; bits <= 50; ++bits) {
     SCOPED_TRACE(bits);
     for (const int beyond : {-1, 0, 1}) {
       const double far = 1 + std::ldexp(std::ldexp(1.0, bits) + beyond, -52);
@@ -97,6 +108,57 @@ TEST(Kernels, CentreOnlyWhereTheDifferenceIsExact) {
   const double odd = std::nextafter(1.0, 2.0);
   for (const double other : {2 * odd, std::nextafter(2 * odd, 3.0), 3.5, 1024.0}) {
     expect_right_on_every_target({repeated({odd, other}, 64), repeated({-other, -odd, -odd}, 64)});
+  }
+}
+
+/// A whole block of one pattern, whose ladders are then tried on rows of another.
+TestColumn followed(const std::vector<double>& first, const std::vector<double>& later) {
+  TestColumn column = repeated(first, block_size);
+  std::ranges::copy(repeated(later, 256).reals, std::back_inserter(column.reals));
+  return column;
+}
+
+TEST(Kernels, NoticeALaterBlockAboveOrBelowTheLadders) {
+  const std::vector<std::vector<double>> firsts{{0.75, -0.1}, {1, 0x1.1p-19}, {0}};
+  for (const std::vector<double>& first : firsts) {
+    for (int place = -40; place <= 30; ++place) {
+      SCOPED_TRACE(place);
+      // The square of the second ends in a set bit.
+      for (const double stray : {1.0, 1 + 0x1p-26, std::nextafter(2.0, 1.0)}) {
+        const TestColumn column = followed(first, {std::ldexp(stray, place)});
+        expect_right_on_every_target({column, column});
+      }
+    }
+  }
+}
+
+TEST(Kernels, NoticeALaterBlockFarFromTheCentre) {
+  // Its ladders have no bit to spare, and its later values reach their ceiling.
+  const TestColumn full = followed({1.5, 0x1.1p-20}, {std::nextafter(2.0, 1.0)});
+  // From these centres, values cross into the binade below and the one above.
+  for (const double centre : {1.0, -1.0, std::nextafter(2.0, 1.0), std::nextafter(-2.0, 1.0)}) {
+    for (int place = -10; place <= 1; ++place) {
+      SCOPED_TRACE(place);
+      for (const double step : {std::ldexp(1.0, place), std::ldexp(-1.0, place)}) {
+        const double near = std::nextafter(centre + step, centre);
+        const TestColumn column = followed({centre}, {near});
+        expect_right_on_every_target({column, followed({centre}, {centre + step})});
+        expect_right_on_every_target({column, column});
+        expect_right_on_every_target({column, full});
+      }
+    }
+  }
+}
+
+TEST(Kernels, NoticeAnExtremeValueInALaterBlock) {
+  const std::vector<std::vector<double>> firsts{{1.5, 1.5001}, {1.5, -1.25}};
+  for (const std::vector<double>& first : firsts) {
+    for (const double extreme : {std::nan(""), HUGE_VAL, -DBL_MAX, DBL_TRUE_MIN, -0.0}) {
+      TestColumn column = repeated(first, 3 * block_size);
+      column.reals[block_size + 77] = extreme;
+      expect_right_on_every_target({column, repeated(first, 3 * block_size)});
+      expect_right_on_every_target({repeated(first, 3 * block_size), column});
+    }
   }
 }
 

@@ -194,7 +194,7 @@ TestColumn boundary_reals(Random& random, std::size_t size) {
                       ? pick(random, {1023, 970, 380, 379, -381, -382, -972, -1022, -1060})
                       : between(random, -70, 70);
   const int spread =
-      one_in(random, 2) ? between(random, 0, 90) : pick(random, {0, 0, 0, 1, 9, 10, 11, 300, 2100});
+      one_in(random, 2) ? between(random, 0, 99) : pick(random, {0, 0, 0, 1, 9, 10, 11, 300, 2100});
   const int bits = pick(random, {53, 53, 53, 52, 51, 50, 24, 1});
   const bool zeros = one_in(random, 3);
   TestColumn column;
