@@ -11,7 +11,7 @@ import pyarrow as pa  # type: ignore[import-not-found]
 import xsum  # type: ignore[import-not-found]
 from chdb.session import Session  # type: ignore[import-not-found]
 
-REPEATS = 7
+REPEATS = 5
 
 
 def best_time(work: Callable[[], object], repeats: int) -> float:

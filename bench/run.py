@@ -9,8 +9,9 @@ import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from typing import Any
 import numpy as np  # type: ignore[import-not-found]
 import peers
 
+ROUNDS = 4
 ROWS = 20_000_000
 GROUPS = 1_000_000
 GROUP_ROWS = 10
@@ -33,14 +35,40 @@ class Row:
     met: bool
 
 
-def faster(work: str, ours: float, peer: str, theirs: float, least: float, unit: str) -> Row:
-    measured = f"{theirs / ours:.3g} × as fast as {peer} ({ours:.3g} and {theirs:.3g} {unit})"
-    return Row(work, measured, f"≥ {least:g}", theirs / ours >= least)
+@dataclass
+class Ratio:
+    """Our time against a peer's. The target is the least speed-up, or the most slow-down."""
+
+    work: str
+    ours: float
+    peer: str
+    theirs: float
+    target: float
+    unit: str
+    is_speed_up: bool
+
+    def row(self) -> Row:
+        times = f"{self.peer} ({self.ours:.3g} and {self.theirs:.3g} {self.unit})"
+        if self.is_speed_up:
+            ratio = self.theirs / self.ours
+            measured, met = f"{ratio:.3g} × as fast as {times}", ratio >= self.target
+        else:
+            ratio = self.ours / self.theirs
+            measured, met = f"{ratio:.3g} × the time of {times}", ratio <= self.target
+        return Row(self.work, measured, f"{'≥' if self.is_speed_up else '≤'} {self.target:g}", met)
 
 
-def slower(work: str, ours: float, peer: str, theirs: float, most: float, unit: str) -> Row:
-    measured = f"{ours / theirs:.3g} × the time of {peer} ({ours:.3g} and {theirs:.3g} {unit})"
-    return Row(work, measured, f"≤ {most:g}", ours / theirs <= most)
+faster = partial(Ratio, is_speed_up=True)
+slower = partial(Ratio, is_speed_up=False)
+
+
+def best_row(rounds: Sequence[Row | Ratio]) -> Row:
+    """A shared host's speed drifts, so each side of a ratio gets its best time of all rounds."""
+    if isinstance(rounds[0], Row):
+        return rounds[0]
+    ratios = [each for each in rounds if isinstance(each, Ratio)]
+    ours, theirs = min(each.ours for each in ratios), min(each.theirs for each in ratios)
+    return replace(rounds[0], ours=ours, theirs=theirs).row()
 
 
 def make_columns() -> dict[str, Any]:
@@ -68,7 +96,12 @@ class Bench:
             y.tofile(self.folder / f"{name}.y")
             x.tofile(self.folder / f"{name}.x")
         self.variances.tofile(self.folder / "variances")
-        flags = ["--benchmark_format=json", f"--benchmark_repetitions={peers.REPEATS}"]
+        flags = [
+            "--benchmark_format=json",
+            f"--benchmark_repetitions={peers.REPEATS}",
+            # So that a busy moment of the host does not fall on one side of a ratio.
+            "--benchmark_enable_random_interleaving=true",
+        ]
         report = json.loads(subprocess.check_output([program, self.folder, *flags]))
         best: dict[str, float] = {}
         for run in report["benchmarks"]:
@@ -77,7 +110,7 @@ class Bench:
                 best[name] = min(best.get(name, each), each)
         return report["context"], best
 
-    def sums(self) -> Iterator[Row]:
+    def sums(self) -> Iterator[Row | Ratio]:
         most = 1.5 if self.context["instruction_set"].startswith("AVX3") else 3
         for name, (_, x) in self.columns.items():
             work, ours = f"three sums, {name}", self.nanoseconds[f"var_pop/{name}"]
@@ -90,7 +123,7 @@ class Bench:
                 )
                 yield faster(work, ours, "xsum", xsum, 1.5, "ns")
 
-    def engines(self) -> Iterator[Row]:
+    def engines(self) -> Iterator[Row | Ratio]:
         rivals = [("DuckDB", peers.duckdb_times, 10), ("ClickHouse", peers.clickhouse_times, 1)]
         for name in ("timestamps", "normal"):
             for engine, times, least in rivals:
@@ -109,7 +142,7 @@ class Bench:
 
         return peers.best_time(work, repeats=3), int(peak.read_text()) * 1024 / 1e6
 
-    def files(self) -> Iterator[Row]:
+    def files(self) -> Iterator[Row | Ratio]:
         x = self.columns["timestamps"][1]
         large = peers.write_csv(self.folder / "large.csv", x=x)
         small = peers.write_csv(self.folder / "small.csv", x=x[: ROWS // 10])
@@ -123,7 +156,7 @@ class Bench:
             measured = f"{peak:.0f} MB ({tenth_peak:.0f} MB for a tenth of them)"
             yield Row(work, measured, "< 200, flat", peak < min(200, 1.5 * tenth_peak))
 
-    def verdicts(self) -> Iterator[Row]:
+    def verdicts(self) -> Iterator[Row | Ratio]:
         sample = self.groups[:FRACTION_GROUPS].tolist(), self.variances[:FRACTION_GROUPS].tolist()
         theirs = peers.fractions_time(*sample) * 1e9 / FRACTION_GROUPS
         work = "a million groups of ten, library"
@@ -143,7 +176,7 @@ class Bench:
         measured = f"{size} bytes of memory a group, in {seconds:.3g} s"
         yield Row("the same from CSV, whole `judge`", measured, "< 400", size < 400)
 
-    def start(self) -> Iterator[Row]:
+    def start(self) -> Iterator[Row | Ratio]:
         path = peers.write_csv(self.folder / "tiny.csv", x=self.groups[0])
         line = [
             str(self.program),
@@ -174,13 +207,17 @@ class Bench:
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(Path(sys.argv[1]).resolve(), Path(folder))
-        print(bench.setting(), "\n\n| Work | Measured | Target | |\n|---|---|---|---|", sep="")
-        for rows in (bench.sums, bench.engines, bench.files, bench.verdicts, bench.start):
-            for row in rows():
-                result = "met" if row.met else "**missed**"
-                print(f"| {row.work} | {row.measured} | {row.target} | {result} |", flush=True)
+    rounds = []
+    for number in range(1, ROUNDS + 1):
+        print(f"Round {number} of {ROUNDS}", file=sys.stderr)
+        with tempfile.TemporaryDirectory() as folder:
+            bench = Bench(Path(sys.argv[1]).resolve(), Path(folder))
+            parts = (bench.sums, bench.engines, bench.files, bench.verdicts, bench.start)
+            rounds.append([row for part in parts for row in part()])
+    print(bench.setting(), "\n\n| Work | Measured | Target | |\n|---|---|---|---|", sep="")
+    for row in map(best_row, zip(*rounds, strict=True)):
+        result = "met" if row.met else "**missed**"
+        print(f"| {row.work} | {row.measured} | {row.target} | {result} |")
 
 
 if __name__ == "__main__":
