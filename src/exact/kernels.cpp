@@ -249,9 +249,10 @@ HWY_FLATTEN ColumnSums column(const Operand& x) {
   };
   for_each_vector(x.values.size(), add, magnitudes, values, squares);
   // Values close to a centre have nearly its last place.
-  const bool fits =
-      seen.ceiling() <= x.places.ceiling && (Height == 1 || seen.finest() >= x.places.finest);
-  ColumnSums sums{magnitudes.totals(), values.totals(), squares.totals(), {}, fits};
+  if (seen.ceiling() > x.places.ceiling || (Height > 1 && seen.finest() < x.places.finest)) {
+    return {};
+  }
+  ColumnSums sums{magnitudes.totals(), values.totals(), squares.totals(), {}, true};
   for_each_rung<Height>([&](int rung) HWY_ATTR {
     sums.bits[rung] = or_of_lanes(bits[rung]) % (std::uint64_t{1} << room_bits);
   });

@@ -63,7 +63,7 @@ struct ColumnSums {
   ProductSums squares;
   /// In the units of `values`: the lowest set bit is the lowest of any term's share.
   std::array<std::uint64_t, ladder_heights.back()> bits;
-  bool fits;  ///< False if a term lies outside the places. The other fields then mean nothing.
+  bool fits;  ///< False, with no sums, if a term lies outside the places.
 };
 
 struct LadderKernels {
