@@ -5,8 +5,5 @@ find_package(ZLIB REQUIRED)
 aggoracle_layer(exact)
 # Unoptimised, the kernels are so slow that they would dominate every debugging session.
 target_compile_options(aggoracle_exact PRIVATE -O2)
-# GCC would regroup the kernels' unrolled additions, and then run out of registers.
-set_source_files_properties(kernels.cpp PROPERTIES
-  COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-fno-tree-reassoc>)
 target_link_libraries(aggoracle_exact
   PUBLIC PkgConfig::GMP PRIVATE PkgConfig::HWY Threads::Threads ZLIB::ZLIB)

@@ -1,5 +1,6 @@
 #include "exact/bins.hpp"
 
+#include "exact/kernels.hpp"
 #include "exact/real.hpp"
 #include "exact/rows.hpp"
 
@@ -12,58 +13,71 @@ constexpr Limb hidden_bit = Limb{1} << Real::fraction_bits;
 /// A double's sign and exponent field.
 Limb head_of(double value) { return std::bit_cast<Limb>(value) >> Real::fraction_bits; }
 
-bool is_normal(Limb head) { return (head + 1) % exponent_fields > 1; }
-
 Limb normal_mantissa(double value) { return std::bit_cast<Limb>(value) % hidden_bit | hidden_bit; }
 
 int exponent_of(std::size_t field) { return static_cast<int>(field) + Real::min_exponent - 1; }
-
-[[gnu::noinline]] void add_rare_value(ColumnState& column, double value) {
-  add_value(column, value);
-}
 
 }  // namespace
 
 template <bool Squares>
 void ColumnBins::add(std::span<const double> values, ColumnState& column) {
-  for (const double value : values) {
+  const auto add_one = [&](double value) __attribute__((always_inline)) {
     const Limb head = head_of(value);
-    if (!is_normal(head)) [[unlikely]] {
-      add_rare_value(column, value);
-      continue;
-    }
     const Limb size = normal_mantissa(value) << head % exponents_in_a_bin;
-    Bin& bin = bins_[head / exponents_in_a_bin];
-    // Sizes are below 2^56 and their sum below 2^64, so their squares stay below 2^120.
-    if constexpr (Squares) {
-      bin.squares += Uint128{size} * size;
+    const std::size_t index = head / exponents_in_a_bin;
+    Limb sum = sums_[index] + size;
+    if (sum >= closed) [[unlikely]] {
+      if (!reopen(index, value, column)) {
+        return;
+      }
+      sum = size;
     }
-    bin.bits |= size;
-    bin.sum += size;
-    if (static_cast<std::int64_t>(bin.sum) < 0) [[unlikely]] {
-      flush(head / exponents_in_a_bin, column);
+    sums_[index] = sum;
+    // Sizes are below 2^56 and their sum below 2^63, so their squares stay below 2^119.
+    if constexpr (Squares) {
+      squares_[index] += Uint128{size} * size;
+    }
+  };
+  constexpr std::size_t line = 8;
+  for (; values.size() >= line; values = values.subspan(line)) {
+    prefetch_after(values.data());
+#pragma GCC unroll 8
+    for (std::size_t row = 0; row < line; ++row) {
+      add_one(values[row]);
     }
   }
+  std::ranges::for_each(values, add_one);
 }
 
 void ColumnBins::add(std::span<const double> values, bool squares, ColumnState& column) {
   squares ? add<true>(values, column) : add<false>(values, column);
 }
 
+bool ColumnBins::reopen(std::size_t index, double value, ColumnState& column) {
+  flush(index, column);
+  const std::size_t field = index * exponents_in_a_bin % exponent_fields;
+  const bool plain = field > 0 && field + exponents_in_a_bin < exponent_fields &&
+                     exponent_of(field) >= column.grain;
+  if (!plain) {
+    add_value(column, value);
+  }
+  return plain;
+}
+
 void ColumnBins::flush(std::size_t index, ColumnState& column) {
-  const Bin bin = std::exchange(bins_[index], {});
-  const std::size_t head = index * exponents_in_a_bin;
-  const int exponent = exponent_of(head % exponent_fields);
-  column.by_sign[head / exponent_fields].add(bin.sum, exponent);
-  column.squares.add(static_cast<Int128>(bin.squares), 2 * exponent);
-  column.note_bits(bin.bits, exponent);
+  if (const Limb sum = std::exchange(sums_[index], closed) % closed; sum != 0) {
+    const std::size_t head = index * exponents_in_a_bin;
+    const int exponent = exponent_of(head % exponent_fields);
+    column.by_sign[head / exponent_fields].add(sum, exponent);
+    if (const Uint128 squares = std::exchange(squares_[index], 0); squares != 0) {
+      column.squares.add(static_cast<Int128>(squares), 2 * exponent);
+    }
+  }
 }
 
 void ColumnBins::flush(ColumnState& column) {
-  for (std::size_t index = 0; index < bins_.size(); ++index) {
-    if (bins_[index].sum != 0) {
-      flush(index, column);
-    }
+  for (std::size_t index = 0; index < count; ++index) {
+    flush(index, column);
   }
 }
 

@@ -39,6 +39,7 @@ bool Integers::load(std::span<const Int128> units) {
   return true;
 }
 
+template <bool Squares>
 void Integers::add_sums(ColumnState& column) const {
   Uint128 magnitudes = 0;
   Uint128 negatives = 0;
@@ -50,7 +51,9 @@ void Integers::add_sums(ColumnState& column) const {
     const Limb size = (static_cast<Limb>(value) ^ sign) - sign;
     magnitudes += size;
     negatives += size & sign;
-    carries += __builtin_add_overflow(squares, Uint128{size} * size, &squares) ? 1 : 0;
+    if constexpr (Squares) {
+      carries += __builtin_add_overflow(squares, Uint128{size} * size, &squares) ? 1 : 0;
+    }
     bits |= size;
   }
   const auto [low, high] = limbs_of(squares);
@@ -58,6 +61,10 @@ void Integers::add_sums(ColumnState& column) const {
   column.by_sign[1].add(static_cast<Int128>(negatives), exponent_);
   column.squares.add(Term<3>({low, high, carries}, 2 * exponent_).digits().trimmed());
   column.note_bits(bits, exponent_);
+}
+
+void Integers::add_sums(ColumnState& column, bool squares) const {
+  squares ? add_sums<true>(column) : add_sums<false>(column);
 }
 
 void Integers::add_products(const Integers& other, Dyadic<5>& total) const {

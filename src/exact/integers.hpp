@@ -16,10 +16,13 @@ class Integers {
   [[nodiscard]] bool load(std::span<const double> values);
   [[nodiscard]] bool load(std::span<const Int128> units);
 
-  void add_sums(ColumnState& column) const;
+  void add_sums(ColumnState& column, bool squares) const;
   void add_products(const Integers& other, Dyadic<5>& total) const;
 
  private:
+  template <bool Squares>
+  void add_sums(ColumnState& column) const;
+
   std::size_t size_ = 0;
   int exponent_ = 0;
   std::array<std::int64_t, block_size> values_;

@@ -43,22 +43,17 @@ HWY_INLINE std::uint64_t or_of_lanes(Words values) {
   return all;
 }
 
-/// a + b and a - b on the multipliers, which on some processors would idle beside the adders.
-HWY_INLINE Reals fused_add(Reals a, Reals b) { return hn::MulAdd(b, hn::Set(reals, 1), a); }
+/// a - b on the multipliers, which on some processors would idle beside the adders.
 HWY_INLINE Reals fused_sub(Reals a, Reals b) { return hn::NegMulAdd(b, hn::Set(reals, 1), a); }
 
 /// Calls `step` with the first row of each vector, and empties the ladders before they can
-/// overflow. The loops are bound by their number of instructions, and unrolling spares the counting
-/// and the copies between registers.
+/// overflow. Unrolled, the loops would run out of registers.
 template <class Step, class... Ladders>
 HWY_INLINE void for_each_vector(std::size_t size, Step step, Ladders&... ladders) {
   for (std::size_t first = 0; first < size;) {
     const std::size_t full = std::min(size, first + terms_in_a_rung * lanes);
-    for (; first < full; first += 4 * lanes) {
+    for (; first < full; first += lanes) {
       step(first);
-      step(first + lanes);
-      step(first + 2 * lanes);
-      step(first + 3 * lanes);
     }
     (ladders.empty_rungs(), ...);
   }
@@ -72,7 +67,7 @@ HWY_INLINE void for_each_rung(Step step) {
   }(std::make_integer_sequence<int, Height>());
 }
 
-template <int Height>
+template <int Height, int RungBits = rung_bits>
 class Ladder {
  public:
   using Shares = std::array<Reals, Height>;
@@ -93,7 +88,7 @@ class Ladder {
       term = fused_sub(term, shares[rung]);
     });
     shares.back() = term;
-    rungs_.back() = fused_add(rungs_.back(), term);
+    rungs_.back() = hn::Add(rungs_.back(), term);
     return shares;
   }
 
@@ -134,7 +129,7 @@ class Ladder {
 
  private:
   /// What a rung hands down is at most half of its unit.
-  [[nodiscard]] int unit(int rung) const { return ceiling_ - rung_bits - rung * (rung_bits + 1); }
+  [[nodiscard]] int unit(int rung) const { return ceiling_ - RungBits - rung * (RungBits + 1); }
   [[nodiscard]] HWY_INLINE Reals bias(int rung) const {
     return hn::Set(reals, 3 * power_of_two(unit(rung) + room_bits));
   }
@@ -217,15 +212,6 @@ HWY_INLINE Reals term_at(const Operand& x, std::size_t row) {
   return Height == 1 ? hn::Sub(values, hn::Set(reals, x.centre)) : values;
 }
 
-/// Asks for memory that a later row will read, so that it arrives during the arithmetic.
-HWY_INLINE void prefetch_after(const double* row) {
-  constexpr std::size_t distance = 8192;
-  // The address may lie past the run, which is harmless to the processor but not to a pointer.
-  const std::uintptr_t ahead = reinterpret_cast<std::uintptr_t>(row) + distance;
-  // Only into the second-level cache, as the first has to keep this block.
-  __builtin_prefetch(reinterpret_cast<const void*>(ahead), 0, 2);  // NOLINT(*-no-int-to-ptr)
-}
-
 HWY_INLINE std::uint64_t lowest_bits(Words bits) {
   return or_of_lanes(bits) % (std::uint64_t{1} << room_bits);
 }
@@ -233,6 +219,8 @@ HWY_INLINE std::uint64_t lowest_bits(Words bits) {
 /// A column's sums on one rung.
 class Centred {
  public:
+  static constexpr int height = 1;
+
   HWY_INLINE explicit Centred(const Operand& x)
       : values_(x.places.ceiling), squares_(2 * x.places.ceiling), bits_{hn::Zero(words)} {}
 
@@ -267,45 +255,79 @@ class Centred {
   std::array<Words, 1> bits_;
 };
 
-HWY_FLATTEN ColumnSums centred_column(const Operand& x) {
-  Centred sums(x);
-  for_each_vector(x.values.size(), [&](std::size_t row) HWY_ATTR { sums.add(x, row); }, sums);
-  return sums.totals(x);
-}
+enum class Bits : bool { skipped, found };
 
-HWY_FLATTEN PairSums centred_pair(const Operand& y, const Operand& x) {
-  Centred ys(y);
-  Centred xs(x);
-  Products<1> both(y.places.ceiling + x.places.ceiling);
-  const auto add = [&](std::size_t row) HWY_ATTR { both.add(ys.add(y, row), xs.add(x, row)); };
-  for_each_vector(x.values.size(), add, ys, xs, both);
-  return {ys.totals(y), xs.totals(x), both.totals()};
-}
+/// A column's sums on several rungs.
+template <int Height, Bits Wanted>
+class Spread {
+ public:
+  static constexpr int height = Height;
 
-template <int Height>
-HWY_FLATTEN ColumnSums column(const Operand& x) {
-  Ladder<Height> magnitudes(x.places.ceiling);
-  Ladder<Height> values(x.places.ceiling);
-  Products<Height> squares(2 * x.places.ceiling);
-  PlaceFinder seen;
-  std::array<Words, Height> bits;
-  bits.fill(hn::Zero(words));
-  const auto add = [&](std::size_t row) HWY_ATTR {
+  HWY_INLINE explicit Spread(const Operand& x)
+      : magnitudes_(x.places.ceiling), values_(x.places.ceiling), squares_(2 * x.places.ceiling) {
+    bits_.fill(hn::Zero(words));
+  }
+
+  /// Gives the terms that it added.
+  HWY_INLINE Reals add(const Operand& x, std::size_t row) {
     prefetch_after(&x.values[row]);
     const Reals term = term_at<Height>(x, row);
     const Reals magnitude = hn::Abs(term);
-    seen.add(magnitude);
-    values.add(magnitudes.add(magnitude), hn::CopySignToAbs(hn::Set(reals, 1), term));
-    values.collect_bits(bits);
-    squares.add(term, term);
-  };
-  for_each_vector(x.values.size(), add, magnitudes, values, squares);
-  if (seen.ceiling() > x.places.ceiling || seen.finest() < x.places.finest) {
-    return {};
+    seen_.add(magnitude);
+    values_.add(magnitudes_.add(magnitude), hn::CopySignToAbs(hn::Set(reals, 1), term));
+    if constexpr (Wanted == Bits::found) {
+      values_.collect_bits(bits_);
+    }
+    squares_.add(term, term);
+    return term;
   }
-  ColumnSums sums{magnitudes.totals(), values.totals(), squares.totals(), {}, true};
-  for_each_rung<Height>([&](int rung) HWY_ATTR { sums.bits[rung] = lowest_bits(bits[rung]); });
-  return sums;
+
+  HWY_INLINE void empty_rungs() { squares_.empty_rungs(); }
+
+  [[nodiscard]] HWY_INLINE ColumnSums totals(const Operand& x) {
+    magnitudes_.empty_rungs();
+    values_.empty_rungs();
+    const int finest = seen_.finest();
+    if (seen_.ceiling() > x.places.ceiling || finest < x.places.finest) {
+      return {};
+    }
+    ColumnSums sums{magnitudes_.totals(), values_.totals(), squares_.totals(), {}, true, finest};
+    if constexpr (Wanted == Bits::found) {
+      for_each_rung<Height>([&](int rung) HWY_ATTR { sums.bits[rung] = lowest_bits(bits_[rung]); });
+    }
+    return sums;
+  }
+
+ private:
+  /// Values need half the reach of their products, so their rungs have room for a whole block.
+  static constexpr int value_bits = room_bits - std::countr_zero(block_size);
+  static_assert(2 * (Height * (value_bits + 1) - 1) >= widest_spans(Height));
+
+  Ladder<Height, value_bits> magnitudes_;
+  Ladder<Height, value_bits> values_;
+  Products<Height> squares_;
+  PlaceFinder seen_;
+  std::array<Words, Height> bits_;
+};
+
+template <class Sums>
+HWY_FLATTEN ColumnSums column(const Operand& x) {
+  Sums sums(x);
+  const auto add = [&](std::size_t row) HWY_ATTR
+      __attribute__((always_inline)) { sums.add(x, row); };
+  for_each_vector(x.values.size(), add, sums);
+  return sums.totals(x);
+}
+
+template <class Sums>
+HWY_FLATTEN PairSums pair(const Operand& y, const Operand& x) {
+  Sums ys(y);
+  Sums xs(x);
+  Products<Sums::height> both(y.places.ceiling + x.places.ceiling);
+  const auto add = [&](std::size_t row) HWY_ATTR
+      __attribute__((always_inline)) { both.add(ys.add(y, row), xs.add(x, row)); };
+  for_each_vector(x.values.size(), add, ys, xs, both);
+  return {ys.totals(y), xs.totals(x), both.totals()};
 }
 
 template <int Height>
@@ -333,11 +355,16 @@ HWY_FLATTEN Extent extent(std::span<const double> values) {
 }
 
 template <std::size_t Index>
-constexpr LadderKernels ladder{column<ladder_heights[Index]>, products<ladder_heights[Index]>};
+constexpr LadderKernels ladder{column<Spread<ladder_heights[Index], Bits::found>>,
+                               products<ladder_heights[Index]>};
 
 const Kernels* kernels() {
+  using Lean = Spread<2, Bits::skipped>;
   static constexpr Kernels table{
-      extent, centred_pair, {{{centred_column, products<1>}, ladder<1>, ladder<2>, ladder<3>}}};
+      extent,
+      column<Lean>,
+      {pair<Centred>, pair<Lean>},
+      {{{column<Centred>, products<1>}, ladder<1>, ladder<2>, ladder<3>}}};
   return &table;
 }
 

@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <span>
 
+#include "exact/real.hpp"
+
 // The vector loops, compiled for each instruction set and chosen at run time. They sum on ladders.
 // A rung is a double whose last place is a fixed unit: it takes the nearest multiple of that unit
 // from each term, and hands the rest down. A sum is exact if the lowest unit divides every term.
@@ -22,6 +24,13 @@ constexpr int product_error_bits = 54;
 
 /// A rung takes terms of up to 2^rung_bits units.
 constexpr int rung_bits = 47;
+
+/// The most that two factors' spans may add up to. A rounded product's last place is 52 bits or
+/// more above the product of its factors' last places. A ladder that reaches it from the ceiling
+/// also reaches the errors.
+constexpr int widest_spans(int height) {
+  return height * (rung_bits + 1) - 1 + Real::fraction_bits;
+}
 
 /// The bits that some numbers occupy.
 struct Places {
@@ -63,7 +72,8 @@ struct ColumnSums {
   ProductSums squares;
   /// In the units of `values`: the lowest set bit is the lowest of any term's share.
   std::array<std::uint64_t, ladder_heights.back()> bits;
-  bool fits;  ///< False, with no sums, if a term lies outside the places.
+  bool fits;   ///< False, with no sums, if a term lies outside the places.
+  int finest;  ///< As in Places, of these terms alone. Not set for one rung.
 };
 
 struct PairSums {
@@ -80,10 +90,22 @@ struct LadderKernels {
 
 struct Kernels {
   Extent (*extent)(std::span<const double> values);
-  /// All the sums of a pair on one rung, in one pass. Taller ladders would outnumber the registers.
-  PairSums (*centred_pair)(const Operand& y, const Operand& x);
+  /// On two rungs, and without `bits`.
+  ColumnSums (*lean_column)(const Operand& x);
+  /// All the sums of a pair in one pass: on one rung, or lean on two. Taller ladders would
+  /// outnumber the registers.
+  std::array<PairSums (*)(const Operand& y, const Operand& x), 2> pairs;
   std::array<LadderKernels, ladder_heights.size()> ladders;
 };
+
+/// Asks for memory that a later row will read, so that it arrives during the arithmetic.
+[[gnu::always_inline]] inline void prefetch_after(const double* row) {
+  constexpr std::size_t distance = 8192;
+  // The address may lie past the run, which is harmless to the processor but not to a pointer.
+  const std::uintptr_t ahead = reinterpret_cast<std::uintptr_t>(row) + distance;
+  // Only into the second-level cache, as the first has to keep this block.
+  __builtin_prefetch(reinterpret_cast<const void*>(ahead), 0, 2);  // NOLINT(*-no-int-to-ptr)
+}
 
 /// The best for this processor. Null if it has no fused multiply-add.
 const Kernels* chosen_kernels();

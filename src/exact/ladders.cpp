@@ -14,26 +14,28 @@ Int128 signed_mantissa(Real value) {
   return value.negative ? -Int128{value.mantissa} : Int128{value.mantissa};
 }
 
-void add(const ProductSums& sums, Dyadic<5>& total) {
-  for (const Rungs* rungs : {&sums.rounded, &sums.errors}) {
-    for (const Rung& rung : *rungs) {
-      if (rung.count != 0) {
-        total.add(rung.count, rung.unit);
-      }
+/// Two rungs at a time, which fit in 128 bits.
+template <int Inline>
+void add(const Rungs& rungs, Dyadic<Inline>& total) {
+  for (std::size_t top = 0; top < rungs.size(); top += 2) {
+    const Rung& upper = rungs[top];
+    if (top + 1 < rungs.size() && rungs[top + 1].count != 0) {
+      const Rung& lower = rungs[top + 1];
+      total.add((Int128{upper.count} << (upper.unit - lower.unit)) + lower.count, lower.unit);
+    } else if (upper.count != 0) {
+      total.add(upper.count, upper.unit);
     }
   }
 }
 
-/// The most that two factors' spans may add up to. A rounded product's last place is 52 bits or
-/// more above the product of its factors' last places. A ladder that reaches it from the ceiling
-/// also reaches the errors, and each factor.
-int widest_spans(std::size_t ladder) {
-  return ladder_heights[ladder] * (rung_bits + 1) - 1 + Real::fraction_bits;
+void add(const ProductSums& sums, Dyadic<5>& total) {
+  add(sums.rounded, total);
+  add(sums.errors, total);
 }
 
 std::size_t ladder_for_products(int spans) {
   std::size_t ladder = 1;
-  while (ladder < ladder_heights.size() && widest_spans(ladder) < spans) {
+  while (ladder < ladder_heights.size() && widest_spans(ladder_heights[ladder]) < spans) {
     ++ladder;
   }
   return ladder;
@@ -52,11 +54,11 @@ bool Ladders::load(std::span<const double> values) {
 bool Ladders::load(std::span<const double> values, Ladders& other,
                    std::span<const double> other_values) {
   products_.reset();
-  if (worth_keeping_ && is_centred() && other.worth_keeping_ && other.is_centred()) {
+  if (suits_one_pass() && other.suits_one_pass() && ladder_ == other.ladder_) {
     plain_.values = centred_.values = values;
     other.plain_.values = other.centred_.values = other_values;
-    const PairSums both = kernels_.centred_pair(other.centred_, centred_);
-    if (both.x.fits && both.y.fits) {
+    const PairSums both = kernels_.pairs.at(ladder_)(other.operand(), operand());
+    if (both.x.fits && both.y.fits && !misses_bits(both.x) && !other.misses_bits(both.y)) {
       sums_ = both.x;
       other.sums_ = both.y;
       products_ = both.products;
@@ -68,8 +70,21 @@ bool Ladders::load(std::span<const double> values, Ladders& other,
   return other.load(other_values) && load(values);
 }
 
+bool Ladders::suits_one_pass() const { return worth_keeping_ && (is_centred() || lean_); }
+
+bool Ladders::misses_bits(const ColumnSums& lean) const {
+  return !is_centred() && lean.finest < column_.grain;
+}
+
 bool Ladders::sum() {
-  sums_ = kernels_.ladders[ladder_].column(is_centred() ? centred_ : plain_);
+  if (lean_ && ladder_ == 1) {
+    sums_ = kernels_.lean_column(plain_);
+    if (!sums_.fits || !misses_bits(sums_)) {
+      return sums_.fits;
+    }
+  }
+  sums_ = kernels_.ladders[ladder_].column(operand());
+  lean_ = ladder_ == 1 && !misses_bits(sums_);
   return sums_.fits;
 }
 
@@ -95,8 +110,8 @@ bool Ladders::choose(const Extent& extent) {
     return false;
   }
   // Most of the spare bits go below, where later blocks stray further than above.
-  const int span = widest_spans(ladder_) / 2;
-  const int ceiling = places.ceiling + (span - places.span() + 3) / 4;
+  const int span = widest_spans(ladder_heights[ladder_]) / 2;
+  const int ceiling = places.ceiling + (span - places.span() + 7) / 8;
   plain_.places = {ceiling, ceiling - span};
   return true;
 }
@@ -108,17 +123,22 @@ void Ladders::add_centre_times(const Ladders& other, int doublings, Dyadic<5>& t
   total.add(signed_mantissa(centre) * terms.count, centre.exponent + terms.unit + doublings);
 }
 
-void Ladders::add_sums(ColumnState& column) const {
-  add(sums_.squares, column.squares);
+void Ladders::add_sums(ColumnState& column, bool squares) const {
+  if (squares) {
+    add(sums_.squares, column.squares);
+  }
+  Rungs positives{};
+  Rungs negatives{};
   for (int rung = 0; rung < ladder_heights[ladder_]; ++rung) {
     const auto [sum, unit] = sums_.values[rung];
     column.note_bits(sums_.bits[rung], unit);
-    if (!is_centred()) {
-      column.by_sign[0].add((sums_.magnitudes[rung].count + sum) / 2, unit);
-      column.by_sign[1].add((sums_.magnitudes[rung].count - sum) / 2, unit);
-    }
+    positives[rung] = {(sums_.magnitudes[rung].count + sum) / 2, unit};
+    negatives[rung] = {(sums_.magnitudes[rung].count - sum) / 2, unit};
   }
-  if (is_centred()) {
+  if (!is_centred()) {
+    add(positives, column.by_sign[0]);
+    add(negatives, column.by_sign[1]);
+  } else {
     const Real centre(centred_.centre);
     const auto [terms, unit] = sums_.values[0];
     const Int128 centres = Int128{centre.mantissa} * centred_.values.size();
@@ -134,7 +154,7 @@ void Ladders::add_products(const Ladders& other, Dyadic<5>& total) const {
   if (!is_centred() || !other.is_centred()) {
     const std::size_t ladder =
         ladder_for_products(plain_.places.span() + other.plain_.places.span());
-    add(kernels_.ladders[ladder].products(plain_, other.plain_), total);
+    add(products_ ? *products_ : kernels_.ladders[ladder].products(plain_, other.plain_), total);
     return;
   }
   add(products_ ? *products_ : kernels_.ladders[0].products(centred_, other.centred_), total);

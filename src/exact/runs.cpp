@@ -27,7 +27,8 @@ class BlockAdder {
   BlockAdder(State& state, std::size_t run_size)
       : state_(state), bins_pay_(run_size >= least_for_bins) {
     if (run_size >= least_for_ladders && kernels_are_exact()) {
-      ladders_.emplace();
+      ladders_.emplace(
+          Forms<Ladders>{Ladders(state.pair ? state.pair->y : state.x), Ladders(state.x)});
     }
   }
 
@@ -98,7 +99,7 @@ class BlockAdder {
     if (!forms.x.load(x)) {
       return false;
     }
-    forms.x.add_sums(state_.x);
+    forms.x.add_sums(state_.x, state_.keep.squares);
     return true;
   }
 
@@ -111,8 +112,8 @@ class BlockAdder {
     } else if (!forms.y.load(y) || !forms.x.load(x)) {
       return false;
     }
-    forms.x.add_sums(state_.x);
-    forms.y.add_sums(state_.pair->y);
+    forms.x.add_sums(state_.x, state_.keep.squares);
+    forms.y.add_sums(state_.pair->y, state_.keep.squares);
     if (state_.keep.squares) {
       forms.x.add_products(forms.y, state_.pair->products);
     }

@@ -162,6 +162,20 @@ TEST(Kernels, NoticeAnExtremeValueInALaterBlock) {
   }
 }
 
+TEST(Kernels, FindALowerBitAfterBlocksThatHadNone) {
+  const double odd = std::nextafter(1.0, 2.0);
+  for (const double far : {-300.0, 1e200}) {
+    for (int place = -3; place <= 1; ++place) {
+      for (const double mantissa : {1.0, odd, 1 + 0x1p-51}) {
+        TestRows rows{repeated({odd, far}, 6 * block_size), repeated({far, -odd}, 6 * block_size)};
+        rows.x.reals[3 * block_size + 9] = std::ldexp(mantissa, place);
+        rows.y->reals[5 * block_size + 2] = std::ldexp(-mantissa, 4 * place);
+        expect_right_on_every_target(rows);
+      }
+    }
+  }
+}
+
 TEST(Kernels, FindANonFiniteValueInAnyLane) {
   for (const double special : {std::nan(""), HUGE_VAL, -HUGE_VAL}) {
     for (std::size_t row = 0; row < 64; ++row) {
@@ -207,7 +221,8 @@ TEST(Kernels, TakeOrdinaryDataAndLeaveWideData) {
   if (!kernels_are_exact()) {
     GTEST_SKIP() << "this processor has no fused multiply-add";
   }
-  Ladders ladders;
+  const ColumnState column;
+  Ladders ladders(column);
   EXPECT_TRUE(ladders.load(repeated({1.7e9 + 0.1, 1.7e9 + 59.9}, 64).reals));
   EXPECT_TRUE(ladders.load(repeated({-0.1, 0, 3e-15, 1e6}, 64).reals));
   EXPECT_TRUE(ladders.load(repeated({0}, 64).reals));
