@@ -1,5 +1,5 @@
 #include "aggoracle/error.hpp"
-#include "engine/bridge/channel.hpp"
+#include "engine/bridge/batches.hpp"
 #include "engine/profile/catalog.hpp"
 #include "engine/profile/shipped.hpp"
 #include "target.hpp"
@@ -40,7 +40,7 @@ void read_reply(std::string_view body) {
   table::Batch batch;
   try {
     engine::ByteReader bytes(body);
-    batch = engine::get_batch(bytes);
+    engine::get_batch(bytes, batch);
   } catch (const engine::EngineFailure&) {
     return;
   }
@@ -61,7 +61,8 @@ void read_reply(std::string_view body) {
   engine::put_batch(written, batch);
   engine::ByteReader bytes(written);
   std::string again;
-  engine::put_batch(again, engine::get_batch(bytes));
+  engine::get_batch(bytes, batch);
+  engine::put_batch(again, batch);
   require(again == written, "a batch round-trips");
 }
 
@@ -94,7 +95,10 @@ Target bridge_target() {
                             {.name = "t", .type = {table::Kind::text}, .texts = {"1.50", "NaN"}}}};
   std::string seed;
   engine::put_batch(seed, batch);
-  return {"bridge", read_reply, {seed}, {"d", "f", "i", "n", "t", "s", "r", "\xff\xff\xff\xff"}};
+  return {"bridge",
+          read_reply,
+          {seed},
+          {"d", "f", "i", "n", "I", "N", "t", "s", "r", "\xff\xff\xff\xff"}};
 }
 
 }  // namespace aggoracle::fuzz

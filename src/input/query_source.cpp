@@ -86,10 +86,10 @@ class QuerySource final : public table::Source {
       return;
     }
     as_input(relation_.name, [&] {
+      table::Batch typed{std::vector<table::Column>(wanted.size())};
       relation_.engine->query(select(items), [&](const table::Batch& batch) {
-        table::Batch typed;
         for (std::size_t i = 0; i < wanted.size(); ++i) {
-          typed.columns.push_back(conformed(batch.columns[i], wanted[i]));
+          conform(batch.columns[i], wanted[i], typed.columns[i]);
         }
         rows_ += batch.rows();
         sink(typed);
@@ -123,16 +123,16 @@ class QuerySource final : public table::Source {
     return samples;
   }
 
-  /// A column in the type that was asked for. What needs converting goes through its exact text.
-  table::Column conformed(const table::Column& column, table::Want want) {
+  /// Gives a column the type that was asked for. What needs converting goes through its exact text.
+  void conform(const table::Column& column, table::Want want, table::Column& typed) {
     const table::Field& field = fields_[want.field];
     const table::Type type = table::delivered_type(field, want.as);
     if (type == column.type && want.as != table::As::written && options_.nulls.empty() &&
         !declarations_[want.field]) {
-      table::Column same = column;
-      same.type = type;
-      same.name = field.name;
-      return same;
+      typed = column;
+      typed.type = type;
+      typed.name = field.name;
+      return;
     }
     table::Converter converter(field, readings_[want.field], want.as, options_.nulls);
     const bool native = column.type.kind != Kind::text;
@@ -145,7 +145,7 @@ class QuerySource final : public table::Source {
       }
       take_notices(converter, row, field);
     }
-    return std::move(converter.column());
+    typed = std::move(converter.column());
   }
 
   [[nodiscard]] std::string widening_advice(std::size_t field) const {

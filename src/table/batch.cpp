@@ -52,6 +52,13 @@ void Column::push_null() {
   }
 }
 
+void Column::clear() {
+  reals.clear();
+  units.clear();
+  texts.clear();
+  valid.clear();
+}
+
 void Column::push_row(const Column& other, std::size_t row) {
   if (other.is_null(row)) {
     push_null();

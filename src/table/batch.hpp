@@ -48,6 +48,8 @@ struct Column {
   void push_units(Int128 value);
   void push_text(std::string value);
   void push_null();
+  /// Drops the rows, and keeps their storage.
+  void clear();
   /// Appends one row, or all rows, of a column of the same type.
   void push_row(const Column& other, std::size_t row);
   void append(const Column& other);

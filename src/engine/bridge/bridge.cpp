@@ -8,7 +8,9 @@
 #include <thread>
 
 #include "aggoracle/error.hpp"
+#include "engine/bridge/batches.hpp"
 #include "engine/bridge/channel.hpp"
+#include "engine/bridge/ring.hpp"
 #include "engine/host/library.hpp"
 
 namespace aggoracle::engine {
@@ -18,8 +20,10 @@ using Opener = std::function<std::unique_ptr<Connection>()>;
 
 class Bridge : public Connection {
  public:
-  Bridge(const Folder& folder, const Launch& launch, SocketPair& sockets, Patience patience)
-      : socket_(std::move(sockets.ours)),
+  Bridge(const Folder& folder, const Launch& launch, SocketPair& sockets, Patience patience,
+         std::unique_ptr<Ring> ring = nullptr)
+      : ring_(std::move(ring)),
+        socket_(std::move(sockets.ours)),
         channel_(socket_.get(), patience.at_start),
         process_(folder, launch) {
     sockets.theirs = {};
@@ -35,7 +39,7 @@ class Bridge : public Connection {
     std::string body;
     put_string(body, table.plain);
     put_string(body, table.quoted);
-    put_batch(body, rows, Precisions::to_load);
+    put_batch(body, rows, Purpose::to_load);
     converse([&] { channel_.send(Tag::insert, body); }, {});
   }
 
@@ -57,10 +61,15 @@ class Bridge : public Connection {
   /// If the sink throws, the reply is still read to its end, so that the next one is in step.
   std::string hear(const table::Sink& sink) {
     std::exception_ptr thrown;
-    Message message = channel_.receive();
-    for (; message.tag == Tag::batch; message = channel_.receive()) {
-      ByteReader bytes(message.body);
-      const table::Batch batch = get_batch(bytes);
+    table::Batch batch;
+    Message message;
+    for (channel_.receive(message); message.tag == Tag::batch; channel_.receive(message)) {
+      const bool in_ring = ring_ && message.body.empty();
+      ByteReader bytes(in_ring ? ring_->front() : message.body);
+      get_batch(bytes, batch);
+      if (in_ring) {
+        ring_->pop();
+      }
       try {
         if (sink && !thrown) {
           sink(batch);
@@ -90,6 +99,7 @@ class Bridge : public Connection {
     }
   }
 
+  std::unique_ptr<Ring> ring_;  ///< Null unless the other side is a fork of this program.
   Descriptor socket_;
   Channel channel_;
   Process process_;
@@ -99,19 +109,26 @@ class Bridge : public Connection {
 /// Set while a request is being answered.
 std::atomic<bool> is_busy = false;
 
-void answer(const Channel& channel, Connection& connection, const Message& request) {
+void answer(const Channel& channel, Ring& ring, Connection& connection, const Message& request) {
   is_busy = true;
   const Finally idle([] { is_busy = false; });
   if (request.tag == Tag::query) {
+    std::string body;
     connection.query(request.body, [&](const table::Batch& batch) {
-      std::string body;
+      body.clear();
       put_batch(body, batch);
+      if (body.size() <= Ring::slot_size) {
+        ring.push(body);
+        body.clear();
+      }
       channel.send(Tag::batch, body);
     });
   } else {
     ByteReader bytes(request.body);
-    const TableName table{get_string(bytes), get_string(bytes)};
-    connection.insert(table, get_batch(bytes));
+    const TableName table{std::string(get_string(bytes)), std::string(get_string(bytes))};
+    table::Batch rows;
+    get_batch(bytes, rows);
+    connection.insert(table, rows);
   }
 }
 
@@ -141,7 +158,7 @@ void cancel_on_interrupt(const std::shared_ptr<Connection>& connection) {
   }).detach();
 }
 
-void serve(const Channel& channel, const Opener& open, bool cancels) {
+void serve(const Channel& channel, Ring& ring, const Opener& open, bool cancels) {
   std::signal(SIGPIPE, SIG_IGN);
   std::shared_ptr<Connection> connection;
   try {
@@ -152,7 +169,9 @@ void serve(const Channel& channel, const Opener& open, bool cancels) {
     channel.send(Tag::done, connection->version());
     while (true) {
       try {
-        answer(channel, *connection, channel.receive());
+        Message request;
+        channel.receive(request);
+        answer(channel, ring, *connection, request);
         channel.send(Tag::done, {});
       } catch (const QueryError& error) {
         channel.send(tag_of(error), error.what());
@@ -182,10 +201,14 @@ std::unique_ptr<Connection> open_isolated(const Folder& folder, const Opener& op
                                           Patience patience) {
   SocketPair sockets;
   const int theirs = sockets.theirs.get();
-  const Launch launch{.body = [&] { serve(Channel(theirs, for_ever), open, patience.cancels); },
+  auto ring = std::make_unique<Ring>();
+  const Launch launch{.body =
+                          [&, shared = ring.get()] {
+                            serve(Channel(theirs, for_ever), *shared, open, patience.cancels);
+                          },
                       .channel = theirs,
                       .stop_signal = patience.cancels ? SIGINT : 0};
-  return std::make_unique<Bridge>(folder, launch, sockets, patience);
+  return std::make_unique<Bridge>(folder, launch, sockets, patience, std::move(ring));
 }
 
 }  // namespace aggoracle::engine

@@ -1,11 +1,10 @@
 #pragma once
 
 #include <chrono>
-#include <optional>
 #include <string>
 #include <string_view>
 
-#include "engine/wires/bytes.hpp"
+#include "engine/connection.hpp"
 
 // The bridge protocol, which docs/add-an-engine.md specifies.
 namespace aggoracle::engine {
@@ -24,7 +23,7 @@ enum class Tag : char {
 };
 
 struct Message {
-  Tag tag;
+  Tag tag = Tag::done;
   std::string body;
 };
 
@@ -40,23 +39,16 @@ class Channel {
   Channel(int socket, std::chrono::milliseconds timeout) : socket_(socket), timeout_(timeout) {}
 
   void send(Tag tag, std::string_view body) const;
-  [[nodiscard]] Message receive() const;
+  /// Uses the message's storage again.
+  void receive(Message& message) const;
 
  private:
   void wait_for(short events) const;
   void write_all(std::string_view bytes) const;
-  [[nodiscard]] std::string read_exactly(std::size_t size) const;
+  void read_exactly(std::size_t size, std::string& bytes) const;
 
   int socket_;
   std::chrono::milliseconds timeout_;
 };
-
-void put_string(std::string& bytes, std::string_view text);
-std::string get_string(ByteReader& bytes);
-/// Rows that are to be loaded declare a precision for every decimal.
-enum class Precisions : bool { as_they_are, to_load };
-void put_batch(std::string& bytes, const table::Batch& batch,
-               Precisions precisions = Precisions::as_they_are);
-table::Batch get_batch(ByteReader& bytes);
 
 }  // namespace aggoracle::engine

@@ -8,7 +8,17 @@ namespace aggoracle::engine {
 using table::Column;
 using table::Kind;
 
-constexpr std::size_t batch_rows = 65536;
+/// A batch of so many cells stays in the processor's cache.
+constexpr std::size_t batch_cells = 65536;
+constexpr std::size_t least_batch_rows = 1024;
+
+double seconds_of(Int128 ticks, int scale) {
+  if (constexpr Int128 exact_limit = Int128{1} << 53; -exact_limit < ticks && ticks < exact_limit) {
+    return static_cast<double>(static_cast<std::int64_t>(ticks)) /
+           static_cast<double>(static_cast<std::int64_t>(power_of_ten(scale)));
+  }
+  return static_cast<double>(exact::Wide::of(ticks) / exact::Wide::of(power_of_ten(scale)));
+}
 
 void RowWriter::add_column(std::string name, table::Type type, bool timestamp,
                            std::optional<int> places) {
@@ -51,7 +61,7 @@ void RowWriter::text(std::size_t column, std::string_view value) {
 }
 
 void RowWriter::time(std::size_t column, Int128 ticks, int scale) {
-  real(column, static_cast<double>(exact::Wide::of(ticks) / exact::Wide::of(power_of_ten(scale))));
+  real(column, seconds_of(ticks, scale));
 }
 
 void RowWriter::widen(std::size_t column, Column cell) {
@@ -63,7 +73,7 @@ void RowWriter::widen(std::size_t column, Column cell) {
 }
 
 void RowWriter::end_row() {
-  if (batch_.rows() >= batch_rows) {
+  if (batch_.rows() >= least_batch_rows && batch_.rows() * width() >= batch_cells) {
     flush();
   }
 }
@@ -87,10 +97,7 @@ void RowWriter::flush() {
       earlier_[i] = {.type = column.type};
       earlier_[i].push_row(column, row);
     }
-    column = {.name = column.name,
-              .type = column.type,
-              .timestamp = column.timestamp,
-              .places = column.places};
+    column.clear();
   }
 }
 

@@ -31,6 +31,9 @@ class RowWriter {
   /// A time that counts `ticks` of 10^-scale seconds since 1970.
   void time(std::size_t column, Int128 ticks, int scale);
 
+  /// For a wire whose values always have their column's type, and come in runs.
+  table::Column& column(std::size_t column) { return batch_.columns[column]; }
+
   /// Call after each whole row, or run of rows.
   void end_row();
   void finish();
@@ -44,6 +47,9 @@ class RowWriter {
   /// For each column, one value from the batches before, so that its type never narrows again.
   std::vector<table::Column> earlier_;
 };
+
+/// `ticks` of 10^-scale seconds.
+double seconds_of(Int128 ticks, int scale);
 
 inline constexpr std::int64_t seconds_a_day = 86400;
 
