@@ -89,7 +89,9 @@ def _require_known(fail_on: str) -> None:
 
 
 def _complaint(judgement: Judgement, fail_on: FailOn, min_digits: int) -> str | None:
-    if judgement.verdict in ("anomaly", fail_on) or (judgement.suspicious and fail_on != "anomaly"):
+    if judgement.verdict in ("anomaly", fail_on) or (
+        judgement.suspicious and fail_on == "suspicious"
+    ):
         return str(judgement)
     if judgement.digits is not None and judgement.digits < min_digits:
         return (

@@ -116,6 +116,7 @@ def test_a_suspicious_answer_fails_only_on_request():
     assert (judgement.verdict, judgement.suspicious) == ("bounded", True)
     assert not judge("var_pop", times, suspicious=False, **options).suspicious
     assert not judge("var_pop", times, observed=times.var()).suspicious
+    assert assert_aggregate("var_pop", times, fail_on="indeterminate", **options).suspicious
     with pytest.raises(AssertionError, match="suspicious"):
         assert_aggregate("var_pop", times, fail_on="suspicious", **options)
 
