@@ -25,6 +25,17 @@ const Series& series_of(const Verdicts& verdicts, std::size_t result) {
 }
 
 std::string disagreement(const Verdicts& verdicts, const std::vector<const run::Comparison*>& all) {
+  const Series& first = series_of(verdicts, all.front()->results.front());
+  std::vector<std::string> definitions;
+  bool one_definition = true;
+  for (const std::size_t index : all.front()->results) {
+    const Series& series = series_of(verdicts, index);
+    definitions.push_back(fmt::format("{} on {}", name(series.aggregate), engine_name(series)));
+    one_definition = one_definition && series.aggregate == first.aggregate;
+  }
+  if (!one_definition) {
+    return fmt::format("the name means {}.", oracle::listed(definitions));
+  }
   std::map<std::string, std::uint64_t> wins;
   std::uint64_t unexplained = 0;
   for (const run::Comparison* comparison : all) {

@@ -107,3 +107,11 @@ def test_a_long_table_arrives_whole(aggoracle, write_csv, engine, last):
     run = aggoracle("check", data, "--agg", "sum(x)", "--engine", engine, "--format", "json")
     [result] = run.results
     assert (result["verdict"], result["observed"]) == ("exact", 70_000 + float(last or 0))
+
+
+def test_a_name_that_engines_define_differently_is_no_dispute(aggoracle, write_csv):
+    data = write_csv(x=[1.0, 2.5, 7.0, 30.0])
+    run = aggoracle("check", data, "--agg=skewness(x)", "--engine=duckdb", "--engine=clickhouse")
+    words = " ".join(run.out.split())
+    assert "the name means skewness_samp on duckdb" in words
+    assert "closest" not in words
