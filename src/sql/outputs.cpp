@@ -80,6 +80,9 @@ void read_arguments(const Select& select, const Node& call, Output& output) {
     output.doubts.add({.doubt = "this form of the call is not modelled"});
   } else if (spans.size() == 1 && !takes_fraction(output.function) && call.has("args")) {
     output.rewrite = possible_rewrite(select, call["args"].children.front(), spans.front());
+    if (filters.empty()) {
+      output.shift = shift_in(select, call["args"].children.front(), spans.front());
+    }
   }
 }
 

@@ -277,6 +277,11 @@ std::string Query::rows_sql(const std::vector<std::string>& columns) const {
   return select_sql(*this, columns, {}, "");
 }
 
+std::string Query::totals_sql(const std::vector<std::string>& aggregates) const {
+  return fmt::format("{}SELECT {}\n{}{}", around.opening, fmt::join(aggregates, ", "), source,
+                     around.closing);
+}
+
 std::string Query::groups_sql(const std::vector<std::string>& columns) const {
   return select_sql(*this, columns, {}, group_by);
 }

@@ -46,6 +46,7 @@ struct Output {
   bool distinct = false;
   bool divides = false;  ///< An argument, or a column that it may use, has a division.
   Rewrite rewrite;
+  std::optional<Shift> shift;
   std::optional<std::size_t> offset_item;  ///< It shows `rewrite.offset`.
   std::optional<Window> window;
   Doubts doubts;
@@ -84,7 +85,9 @@ struct Query {
 
   /// A query over the same rows, before grouping, for the leading columns and then these.
   [[nodiscard]] std::string rows_sql(const std::vector<std::string>& columns) const;
-  /// The same, grouped as the user's query is, before HAVING.
+  /// A query for these aggregates of all those rows.
+  [[nodiscard]] std::string totals_sql(const std::vector<std::string>& aggregates) const;
+  /// As `rows_sql`, grouped as the user's query is, before HAVING.
   [[nodiscard]] std::string groups_sql(const std::vector<std::string>& columns) const;
   /// The same over the rows that its windows see, which may be groups. More columns may follow.
   [[nodiscard]] std::string window_rows_sql(const std::vector<std::string>& columns) const;

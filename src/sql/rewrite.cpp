@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <charconv>
 #include <map>
 #include <vector>
 
@@ -93,6 +94,24 @@ class Peeler {
 };
 
 }  // namespace
+
+std::optional<Shift> shift_in(const Select& select, const Node& argument, Span span) {
+  const Node& operation = argument["A_Expr"];
+  const std::string& symbol = operation["name"].last_name();
+  if ((symbol != "+" && symbol != "-") || !operation["lexpr"].has("ColumnRef") ||
+      select.aliased(operation["lexpr"]) != nullptr) {
+    return std::nullopt;
+  }
+  span = select.text.without_brackets(span);
+  const std::size_t at = select.statement.token_of(operation);
+  const std::string digits = select.text.slice({at + 1, span.end});
+  int size = 0;
+  if (std::from_chars(digits.data(), digits.data() + digits.size(), size).ec != std::errc() ||
+      size < 0 || std::to_string(size) != digits) {
+    return std::nullopt;
+  }
+  return Shift{select.text.slice({span.begin, at}), symbol == "+" ? size : -size};
+}
 
 Rewrite possible_rewrite(const Select& select, const Node& argument, Span span) {
   return Peeler(select).peel(argument, span);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "sql/select.hpp"
@@ -12,6 +13,14 @@ struct Rewrite {
   /// SQL for a bound on the size of all that they add to a row. Empty if they only scale it.
   std::string offset;
 };
+
+/// An argument that is a column plus or minus a whole number, as written.
+struct Shift {
+  std::string column;
+  int by = 0;
+};
+
+std::optional<Shift> shift_in(const Select& select, const Node& argument, Span span);
 
 Rewrite possible_rewrite(const Select& select, const Node& argument, Span span);
 

@@ -120,6 +120,12 @@ def test_grouping_sets_tell_a_null_key_from_a_total(query, data):
     assert exacts(run, "sum(x)", "mariadb") == expected
 
 
+def test_a_total_is_compared_with_the_other_engines_totals(query, data):
+    sql = "SELECT k, sum(x) FROM t GROUP BY ROLLUP (k)"
+    run = query(sql, data, engines=["duckdb", "postgres", "clickhouse"])
+    assert "different inputs" not in run.out
+
+
 def test_windows_over_groups_and_with_exclude(query, data):
     call = "sum(sum(g)) OVER (ORDER BY k NULLS LAST)"
     assert exacts(query(f"SELECT {call} FROM t GROUP BY k", data), call) == [3, 9, 12]

@@ -346,3 +346,38 @@ def test_tpch_q9(query, tpch):
     first, *others = (exact_by_key(run, engine, "sum(amount)") for engine in SERVERS)
     assert len(first) > 50
     assert others == [first, first]
+
+
+@pytest.mark.parametrize("engine", ["duckdb", "postgres", "clickhouse", "mariadb", "sqlite"])
+def test_many_sums_of_one_shifted_column(query, write_csv, engine):
+    values = [None if i % 50 == 0 else 3 + i * 7919 % 1000 for i in range(100_000)]
+    data = write_csv(g=[i % 2 for i in range(100_000)], x=values)
+    # The last changes the sign of some values, and the average may need more than a sum.
+    shifts = [0, 1, 2, 1000, -3, -500]
+    sums = ", ".join(f"sum(x {'-' if by < 0 else '+'} {abs(by)})" for by in shifts)
+    sql = f"SELECT g, {sums}, avg(x + 1) FROM data GROUP BY g ORDER BY g"
+    run = query(sql, data, "--type=x=bigint", "--type=g=bigint", engines=[engine])
+    groups = [[x for x in values[g::2] if x is not None] for g in (0, 1)]
+    assert [(r["verdict"], r["exact"]) for r in run.results[:-2]] == [
+        ("exact", sum(group) + by * len(group)) for by in shifts for group in groups
+    ]
+    assert {r["verdict"] for r in run.results[-2:]} <= RIGHT
+
+
+def test_a_shift_that_wraps_around_is_not_taken_for_an_addition(query):
+    rows = "SELECT toInt64(if(number = 7, 9223372036854775806, 1)) AS x FROM numbers(100000)"
+    sums = ", ".join(f"sum(x + {by})" for by in range(2, 7))
+    run = query(f"SELECT {sums} FROM ({rows})", engines=["clickhouse"])
+    assert [int(r["exact_decimal"]) for r in run.results] == [
+        99_999 * (1 + by) + 2**63 - 2 + by - 2**64 for by in range(2, 7)
+    ]
+
+
+def test_a_shifted_column_with_a_double_between_its_integers(query, database):
+    path = database("""CREATE TABLE t AS
+        WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 100000)
+        SELECT CASE WHEN i = 90000 THEN 2.5 ELSE i END AS x FROM n""")
+    sums = ", ".join(f"sum(x + {by})" for by in range(4))
+    run = query(f"SELECT {sums} FROM t", engines=[f"sqlite:{path}"])
+    total = 100_000 * 100_001 // 2 - 90_000 + 2.5
+    assert [r["exact"] for r in run.results] == [total + 100_000 * by for by in range(4)]

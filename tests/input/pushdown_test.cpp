@@ -265,6 +265,20 @@ TEST_P(Pushdown, GivesTheStreamedMoments) {
   }
 }
 
+TEST_P(Pushdown, GivesTheSumsAloneWhereThatIsEnough) {
+  const std::vector<Columns> all{{normal}, {special}, {money}};
+  std::vector<Subject> asked = surveyed(relation(false), all);
+  for (Subject& subject : asked) {
+    subject.squares = false;
+  }
+  const Tallies tallies = fetch_tallies(lab().engine, relation(false), asked);
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    Moments wanted(Keep{.squares = false});
+    wanted.merge(streamed(all[i], {}));
+    EXPECT_EQ(tallies.at(i, {}).moments.serialize(), wanted.serialize()) << i;
+  }
+}
+
 TEST_P(Pushdown, GivesThemFromOneStatementThroughAFile) {
   std::vector<Columns> all = every_subject();
   expect_sealed_moments(dialect(), all, false);

@@ -1,6 +1,7 @@
 #include "input/pushdown/inputs.hpp"
 
 #include <algorithm>
+#include <climits>
 #include <cstdint>
 #include <memory>
 #include <span>
@@ -80,7 +81,15 @@ class PushedInputs : public Inputs {
         subjects_[&output] = agenda.add(output);
       }
     }
-    const std::vector<Subject> subjects = agenda.subjects(found.layouts);
+    std::vector<Subject> subjects = agenda.subjects(found.layouts);
+    for (Subject& subject : subjects) {
+      // Whether squares overflow helps to explain a sum that does.
+      subject.squares = subject.columns.back().ceiling.value_or(INT_MAX) > 480;
+    }
+    for (const auto& [output, number] : subjects_) {
+      Subject& subject = subjects[number];
+      subject.squares |= answered.needs(*output, subject.columns.back().type).squares;
+    }
     for (std::size_t row = 0; row < answered.rows; ++row) {
       const std::uint64_t set = answered.rolled_up.empty() ? 0 : answered.rolled_up[row];
       Key key;

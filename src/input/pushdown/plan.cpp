@@ -7,7 +7,8 @@ namespace {
 
 using enum Figure::Kind;
 
-void add_figures(const Layout& layout, std::size_t side, std::vector<Figure>& figures) {
+void add_figures(const Subject& subject, std::size_t side, std::vector<Figure>& figures) {
+  const Layout& layout = subject.columns[side];
   const auto add = [&](bool wanted, Figure::Kind kind, int limb = 0, int other_limb = 0) {
     if (wanted) {
       figures.push_back({kind, side, limb, other_limb});
@@ -24,7 +25,7 @@ void add_figures(const Layout& layout, std::size_t side, std::vector<Figure>& fi
     add(true, magnitudes, limb);
     add(layout.negatives, negatives, limb);
     for (int other = limb; other < layout.limbs; ++other) {
-      add(true, squares, limb, other);
+      add(subject.squares, squares, limb, other);
     }
   }
 }
@@ -44,7 +45,7 @@ Layout layout_for(std::size_t column, table::Type type) {
 std::vector<Figure> figures_of(const Subject& subject) {
   std::vector<Figure> figures{{rows}, {count}};
   for (std::size_t side = 0; side < subject.columns.size(); ++side) {
-    add_figures(subject.columns[side], side, figures);
+    add_figures(subject, side, figures);
   }
   if (subject.distinct) {
     figures.push_back({duplicates});

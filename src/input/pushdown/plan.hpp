@@ -54,6 +54,7 @@ Layout layout_for(std::size_t column, table::Type type);
 struct Subject {
   std::vector<Layout> columns;
   bool distinct = false;
+  bool squares = true;  ///< Always, for a pair.
 };
 
 /// One integer that the engine gives for each group.

@@ -30,6 +30,7 @@ class Assembly {
  public:
   explicit Assembly(const Subject& subject)
       : subject_(subject), state_(exact::State::to_change(tally_.moments)) {
+    state_.start_keeping({.squares = subject.squares});
     const auto scale = [](const Layout& layout) {
       return layout.real() ? exact::real_scale : layout.type.scale;
     };

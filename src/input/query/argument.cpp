@@ -63,9 +63,6 @@ bool push_converted(const Column& column, std::size_t row, Column& target) {
 }
 
 std::optional<Column> converted(const Column& column, Type type) {
-  if (column.type == type) {
-    return column;
-  }
   Column target{.type = type};
   for (std::size_t row = 0; row < column.size(); ++row) {
     if (column.is_null(row)) {
@@ -98,7 +95,7 @@ std::string why_not_numbers(const Column& column) {
 
 }  // namespace
 
-std::optional<Column> Argument::take(const Column& batch) {
+const Column* Argument::take(const Column& batch) {
   if (batch.timestamp) {
     doubt_ =
         "Its inputs are dates or times, whose average is rounded to their unit. Aggregate "
@@ -113,17 +110,20 @@ std::optional<Column> Argument::take(const Column& batch) {
   }
   declared_ = own_type(batch);
   if (!doubt_.empty() || std::cmp_equal(std::ranges::count(batch.valid, 0), batch.size())) {
-    return std::nullopt;
+    return nullptr;
   }
   came_as_text_ = came_as_text_ || batch.type.kind == Kind::text;
   const Type type = joined(type_.value_or(declared_), declared_);
   widened_ = widened_ || (type_ && type != *type_);
   type_ = type;
-  auto column = converted(batch, type);
-  if (!column) {
+  if (batch.type == type) {
+    return &batch;
+  }
+  converted_ = converted(batch, type);
+  if (!converted_) {
     doubt_ = why_not_numbers(batch);
   }
-  return column;
+  return converted_ ? &*converted_ : nullptr;
 }
 
 bool Argument::widened() { return std::exchange(widened_, false) && doubt_.empty(); }

@@ -16,8 +16,9 @@ class Argument {
   /// For values that are not fetched, but whose type is known.
   Argument(table::Type type, std::string doubt) : declared_(type), doubt_(std::move(doubt)) {}
 
-  /// The batch in the widest type so far. Unset if it is all NULL, or if there is a doubt.
-  std::optional<table::Column> take(const table::Column& batch);
+  /// The batch in the widest type so far. Null if it is all NULL, or if there is a doubt.
+  /// It lasts as long as the batch, and until the next call.
+  const table::Column* take(const table::Column& batch);
 
   /// Whether the type has changed since a batch was handed out, so that all must be read again.
   /// Asking clears it.
@@ -31,6 +32,7 @@ class Argument {
  private:
   std::optional<table::Type> type_;
   table::Type declared_;
+  std::optional<table::Column> converted_;
   bool widened_ = false;
   bool came_as_text_ = false;
   std::string doubt_;

@@ -144,7 +144,7 @@ void Fetched::fetch_inputs(engine::Engine& engine, const Reading& reading) {
     (output.window ? frames : groups) |= output.doubts.doubt.empty();
   }
   Answered answered{engine,  query_,     keys_, counts_.size(),
-                    counts_, rolled_up_, keeps, reading.traces};
+                    counts_, rolled_up_, keeps, reading.needs};
   if (groups) {
     groups_ = reading.groups(answered);
   }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "input/query/inputs.hpp"
+#include "input/query/shifted.hpp"
 
 namespace aggoracle::input {
 
@@ -15,8 +16,8 @@ namespace aggoracle::input {
 struct Reading {
   using Maker = std::function<std::unique_ptr<Inputs>(const Answered&)>;
 
-  bool traces = false;
-  Maker groups = fetch_groups;
+  NeedsOf needs = [](const sql::Output&, const table::Type&) { return Needs{}; };
+  Maker groups = fetch_shifted_groups;
   Maker frames = fetch_frames;
   bool rows_may_leave = true;  ///< If false, no other query may fetch ungrouped rows either.
 };

@@ -71,8 +71,8 @@ class WindowRows {
     rows_ = answered.engine.query(answered.query.window_rows_sql(fetch.expressions()));
     check_window_rows(rows_.rows());
     for (const auto& [argument, column] : argument_columns) {
-      auto values = arguments[argument].take(rows_.columns.at(column));
-      rows_.columns[column] = values ? *std::move(values) : nulls(rows_.rows());
+      const table::Column* values = arguments[argument].take(rows_.columns.at(column));
+      rows_.columns[column] = values != nullptr ? *values : nulls(rows_.rows());
     }
     match_rows(answered);
   }

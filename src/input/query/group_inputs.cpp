@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "engine/columns.hpp"
+#include "input/gather.hpp"
 #include "input/group_sums.hpp"
 #include "input/groups.hpp"
 #include "input/query/inputs.hpp"
@@ -21,9 +22,15 @@ constexpr std::string_view both_zeros =
 /// Each group's moments for one list of arguments.
 class Sums {
  public:
-  Sums(bool distinct, const Keep& keep, bool traces) : distinct_(distinct) {
+  Sums(bool distinct, const Keep& keep) : distinct_(distinct) {
     sums_.keep = keep;
-    sums_.traced = traces && !distinct;
+    sums_.keep.squares = false;
+  }
+
+  /// For each output, before any rows.
+  void serve(const Needs& needs) {
+    sums_.traced = sums_.traced || (needs.trace && !distinct_);
+    sums_.keep.squares = sums_.keep.squares || needs.squares;
   }
 
   void add(std::span<const std::uint32_t> groups, const table::Column& x, const table::Column* y) {
@@ -72,21 +79,20 @@ using Input = std::pair<std::vector<std::string>, bool>;
 struct Grouping {
   /// Rows of groups that the query did not return get the number after the last.
   [[nodiscard]] std::vector<std::uint32_t> groups_in(const table::Batch& batch) const {
-    // The keys are usually the first columns, and then need not be copied.
-    std::span<const table::Column> keys = std::span(batch.columns).first(columns.size());
-    std::vector<table::Column> picked;
-    if (!std::ranges::is_sorted(columns) ||
-        (!columns.empty() && columns.back() >= columns.size())) {
-      for (const std::size_t column : columns) {
-        picked.push_back(batch.columns.at(column));
-      }
-      keys = picked;
+    std::vector<const table::Column*> keys;
+    for (const std::size_t column : columns) {
+      keys.push_back(&batch.columns.at(column));
     }
     std::vector<std::uint32_t> groups(batch.rows());
-    Key key;
-    for (std::size_t row = 0; row < groups.size() && !keys.empty(); ++row) {
-      read_key(keys, row, key);
-      groups[row] = index.find(key).value_or(size());
+    Key key(keys.size());
+    const auto group_of = [&](std::size_t row) {
+      for (std::size_t i = 0; i < keys.size(); ++i) {
+        key[i] = keys[i]->is_null(row) ? std::nullopt : std::optional(keys[i]->text(row));
+      }
+      return index.find(key).value_or(size());
+    };
+    if (!keys.empty()) {
+      number_rows(keys, group_of, groups);
     }
     return groups;
   }
@@ -111,11 +117,12 @@ class GroupInputs : public Inputs {
         Keep& keep = keeps_.try_emplace({output.arguments, output.distinct}, answered.keeps[i])
                          .first->second;
         keep = keep | answered.keeps[i];
+        wanted_.insert(&output);
       }
     }
     find_groups(answered);
     do {
-      read_rows(answered.traces);
+      read_rows(answered);
     } while (std::exchange(stale_, false));
     // We group by the keys' text. The engine's own count of each group shows if it does otherwise.
     for (std::size_t row = 0; row < members_.size(); ++row) {
@@ -158,12 +165,13 @@ class GroupInputs : public Inputs {
     engine_.query(query_.rows_sql(output.arguments), [&](const table::Batch& batch) {
       std::vector<table::Column> values;
       for (Argument& each : arguments) {
-        auto taken = each.take(batch.columns.at(query_.leading.size() + values.size()));
+        const table::Column* taken =
+            each.take(batch.columns.at(query_.leading.size() + values.size()));
         usable = usable && each.doubt().empty() && !each.widened();
-        if (!taken || !usable) {
+        if (taken == nullptr || !usable) {
           return;
         }
-        values.push_back(*std::move(taken));
+        values.push_back(*taken);
       }
       for (const auto& [grouping, numbers] : wanted) {
         copy_rows(grouping->groups_in(batch), numbers, values, columns);
@@ -173,6 +181,9 @@ class GroupInputs : public Inputs {
   }
 
  private:
+  /// One batch of each argument.
+  using Taken = std::map<std::string, const table::Column*>;
+
   /// Where a row of the query's result belongs.
   struct Member {
     const Grouping* grouping = nullptr;
@@ -218,12 +229,12 @@ class GroupInputs : public Inputs {
     }
   }
 
-  void read_rows(bool traces) {
+  void read_rows(const Answered& answered) {
     Fetch fetch(query_);
     std::map<std::string, std::size_t> columns;
     for (const auto& [input, keep] : keeps_) {
       for (Grouping& grouping : groupings_) {
-        grouping.sums.insert_or_assign(input, Sums(input.second, keep, traces));
+        grouping.sums.insert_or_assign(input, Sums(input.second, keep));
         grouping.counts.assign(grouping.size() + 1, 0);
       }
       for (const std::string& sql : input.first) {
@@ -231,26 +242,44 @@ class GroupInputs : public Inputs {
         arguments_.try_emplace(sql);
       }
     }
-    engine_.query(query_.rows_sql(fetch.expressions()),
-                  [&](const table::Batch& batch) { add(batch, columns); });
+    Taken values;
+    std::set<const sql::Output*> unserved = wanted_;
+    engine_.query(query_.rows_sql(fetch.expressions()), [&](const table::Batch& batch) {
+      for (const auto& [sql, column] : columns) {
+        values[sql] = arguments_.at(sql).take(batch.columns.at(column));
+        stale_ = arguments_.at(sql).widened() || stale_;
+      }
+      std::erase_if(unserved, [&](const sql::Output* output) {
+        return serve(*output, values.at(output->arguments.back()), answered.needs);
+      });
+      add(batch, values);
+    });
   }
 
-  void add(const table::Batch& batch, const std::map<std::string, std::size_t>& columns) {
-    std::map<std::string, std::optional<table::Column>> values;
-    for (const auto& [sql, column] : columns) {
-      values[sql] = arguments_.at(sql).take(batch.columns.at(column));
-      stale_ = arguments_.at(sql).widened() || stale_;
+  /// An argument's type is known with its first value. False while there has been none.
+  bool serve(const sql::Output& output, const table::Column* x, const NeedsOf& needs_of) {
+    if (x == nullptr) {
+      return false;
     }
+    const Needs needs = needs_of(output, x->type);
     for (Grouping& grouping : groupings_) {
-      const std::vector<std::uint32_t> groups = grouping.groups_in(batch);
-      for (const std::uint32_t group : groups) {
+      grouping.sums.at({output.arguments, output.distinct}).serve(needs);
+    }
+    return true;
+  }
+
+  void add(const table::Batch& batch, const Taken& values) {
+    for (Grouping& grouping : groupings_) {
+      gathering_.plan(grouping.groups_in(batch), grouping.counts.size());
+      for (const std::uint32_t group : gathering_.groups()) {
         ++grouping.counts[group];
       }
       for (auto& [input, sums] : grouping.sums) {
-        const auto& x = values.at(input.first.back());
-        const auto& y = values.at(input.first.front());
-        if (x && y && !stale_) {
-          sums.add(groups, *x, input.first.size() == 2 ? &*y : nullptr);
+        const table::Column* x = values.at(input.first.back());
+        const table::Column* y = values.at(input.first.front());
+        if (x != nullptr && y != nullptr && !stale_) {
+          sums.add(gathering_.groups(), gathering_.gathered(*x, x_room_),
+                   input.first.size() == 2 ? &gathering_.gathered(*y, y_room_) : nullptr);
         }
       }
     }
@@ -258,9 +287,13 @@ class GroupInputs : public Inputs {
 
   engine::Engine& engine_;
   const sql::Query& query_;
+  std::set<const sql::Output*> wanted_;
   std::map<Input, Keep> keeps_;
   std::deque<Grouping> groupings_;
   std::vector<Member> members_;
+  Gathering gathering_;
+  table::Column x_room_;
+  table::Column y_room_;
   bool stale_ = false;  ///< The sums hold values in a type that has since been widened.
 };
 

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -62,10 +63,20 @@ class Inputs {
   [[nodiscard]] const Argument& argument(const std::string& expression) const {
     return arguments_.at(expression);
   }
+  [[nodiscard]] const Arguments& arguments() const { return arguments_; }
 
  protected:
   Arguments arguments_;
 };
+
+/// What an output's verdicts need of its rows, where that depends on the engine's algorithm.
+struct Needs {
+  bool trace = false;  ///< To follow the rows in order too, and so find suspicious answers.
+  bool squares = true;
+};
+
+/// Takes the type of the output's last argument.
+using NeedsOf = std::function<Needs(const sql::Output&, const table::Type&)>;
 
 /// What both kinds of Inputs are made from. Each takes the outputs of its kind that have no doubt.
 struct Answered {
@@ -78,7 +89,7 @@ struct Answered {
   /// For grouping sets: a bit for each key that a row is not grouped by. Otherwise empty.
   std::span<const std::uint64_t> rolled_up;
   std::span<const Keep> keeps;  ///< For each output.
-  bool traces = false;          ///< Follows the rows in order too, to find suspicious answers.
+  const NeedsOf& needs;
 };
 
 /// Streams the inputs into the exact moments of the groups that the query returned.

@@ -11,6 +11,7 @@
 
 #include "engine/profile/url.hpp"
 #include "input/pushdown/inputs.hpp"
+#include "oracle/aggregates.hpp"
 #include "run/compare.hpp"
 #include "run/engines.hpp"
 #include "run/pushdown/notes.hpp"
@@ -72,7 +73,25 @@ bool may_round(const sql::Statement& statement, const sql::Vocabulary& vocabular
   return found;
 }
 
-input::Reading reading_for(const Request& request) { return {.traces = request.settings.suspect}; }
+/// Asks for no more than the engine's algorithm needs.
+input::Reading reading_for(const oracle::Settings& settings, const engine::Engine& engine,
+                           bool pushdown = false) {
+  input::Reading reading = pushdown ? input::pushdown::reading() : input::Reading{};
+  reading.needs = [&, traces = settings.suspect && !pushdown](const sql::Output& output,
+                                                              const table::Type& type) {
+    bool exact = output.arguments.size() == 1 && settings.algorithms.empty();
+    bool only_adds = exact;
+    for (const engine::Path path : {engine::Path::whole, engine::Path::grouped}) {
+      const auto function = engine.profile().function(output.function, path, type);
+      exact = exact && function && function->algorithm == Algorithm::exact;
+      only_adds = only_adds && function && oracle::traits_of(function->aggregate).linear() &&
+                  function->algorithm != Algorithm::running_mean;
+    }
+    const bool trace = traces && !exact;
+    return input::Needs{.trace = trace, .squares = trace || !only_adds};
+  };
+  return reading;
+}
 
 void note_if_empty(Verdicts& verdicts) {
   if (verdicts.series.empty() && verdicts.failures.empty()) {
@@ -132,12 +151,11 @@ class QueryCheck {
     }
     // The user's SQL never runs in this second session.
     std::optional<engine::Engine> second;
-    const Venue venue{engine, request_.settings,
-                      request_.pushdown ? input::pushdown::reading() : reading_for(request_),
-                      loaded.definitions, [&]() -> engine::Engine& {
-                        return second ? *second
-                                      : second.emplace(spec_of(engine), request_.engine_options);
-                      }};
+    const Venue venue{
+        engine, request_.settings, reading_for(request_.settings, engine, request_.pushdown),
+        loaded.definitions, [&]() -> engine::Engine& {
+          return second ? *second : second.emplace(spec_of(engine), request_.engine_options);
+        }};
     try {
       Verdicts found = run_statement(statement_, venue);
       if (in_place && std::ranges::any_of(found.results, [](const Result& result) {
@@ -155,22 +173,37 @@ class QueryCheck {
     }
   }
 
-  /// Rows of a block with the same keys become one group, however each engine ordered them.
+  /// Rows of a block with the same keys become one group, however each engine ordered them. A total
+  /// and the group of a NULL have the same keys, and are told apart by their size.
   void share_groups() {
     using Place = std::pair<std::string, input::Key>;
     const auto own = std::exchange(verdicts_.groups, {});
+    std::vector<bool> seen(own.size());
+    // By engine and place: the size and the number of each group.
+    std::map<std::pair<std::string, Place>, std::multimap<std::uint64_t, std::uint32_t>> peers;
+    for (const Result& result : verdicts_.results) {
+      if (!seen[result.group]) {
+        seen[result.group] = true;
+        const Series& series = verdicts_.series[result.series];
+        peers[{series.engine_label, {series.location, own[result.group]}}].emplace(
+            result.judgement.n, result.group);
+      }
+    }
+    std::vector<std::pair<const Place*, std::size_t>> ranks(own.size());
+    for (const auto& [whose, groups] : peers) {
+      for (std::size_t rank = 0; const auto& [size, group] : groups) {
+        ranks[group] = {&whose.second, rank++};
+      }
+    }
     std::vector<std::optional<std::uint32_t>> numbers(own.size());
-    std::map<std::pair<std::string, Place>, std::size_t> peers;
     std::map<std::pair<Place, std::size_t>, std::uint32_t> shared;
     for (Result& result : verdicts_.results) {
       std::optional<std::uint32_t>& number = numbers[result.group];
       if (!number) {
-        const Series& series = verdicts_.series[result.series];
-        const Place place{series.location, own[result.group]};
-        const std::size_t peer = peers[{series.engine_label, place}]++;
-        const auto [entry, added] = shared.try_emplace({place, peer}, verdicts_.groups.size());
+        const auto [place, rank] = ranks[result.group];
+        const auto [entry, added] = shared.try_emplace({*place, rank}, verdicts_.groups.size());
         if (added) {
-          verdicts_.groups.push_back(place.second);
+          verdicts_.groups.push_back(place->second);
         }
         number = entry->second;
       }
@@ -209,9 +242,9 @@ Verdicts check_query(const sql::Statement& statement, std::span<const input::Que
 
 Verdicts check_statement(engine::Engine& engine, std::string_view sql, const Request& request,
                          const std::function<void()>& recover) {
-  Verdicts verdicts =
-      run_statement(sql::Statement(sql), {engine, request.settings, reading_for(request), "",
-                                          [&]() -> engine::Engine& { return engine; }, recover});
+  Verdicts verdicts = run_statement(
+      sql::Statement(sql), {engine, request.settings, reading_for(request.settings, engine), "",
+                            [&]() -> engine::Engine& { return engine; }, recover});
   verdicts.rule = request.settings.rule;
   note_if_empty(verdicts);
   return verdicts;

@@ -31,6 +31,9 @@ DueTable::DueTable(const sql::Statement& statement, engine::Engine& engine,
                    const std::string& tables, const oracle::Settings& settings) {
   table::Batch rows = engine.query(sql::whole_sql(statement, tables));
   const sql::Vocabulary vocabulary = vocabulary_of(engine);
+  const input::Reading reading{.needs = [&](const sql::Output&, const table::Type&) {
+    return input::Needs{.trace = settings.suspect};
+  }};
   Lineage lineage;
   std::vector<Origin> listed;
   std::optional<sql::Sheet> outermost;
@@ -41,8 +44,7 @@ DueTable::DueTable(const sql::Statement& statement, engine::Engine& engine,
     std::unique_ptr<input::Fetched>& fetched = blocks.emplace_back();
     try {
       if (!query.claims.empty()) {
-        fetched = std::make_unique<input::Fetched>(engine, query,
-                                                   input::Reading{.traces = settings.suspect});
+        fetched = std::make_unique<input::Fetched>(engine, query, reading);
       }
     } catch (const engine::QueryError&) {
       // Its columns get a doubt when they are looked for.
