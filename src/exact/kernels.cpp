@@ -12,6 +12,7 @@
 #include <hwy/foreach_target.h>  // Includes this file again for each instruction set.
 
 #include <hwy/highway.h>
+#include <type_traits>
 
 HWY_BEFORE_NAMESPACE();
 namespace aggoracle::exact::HWY_NAMESPACE {
@@ -206,6 +207,34 @@ class PlaceFinder {
   hn::Vec<decltype(half_words)> most_;
 };
 
+/// The same from the squares, which spares the magnitudes. A 0 has no place that would fit.
+class PlacesOfRoots {
+ public:
+  HWY_INLINE PlacesOfRoots() : least_(hn::Set(half_words, ~0U)), most_(hn::Zero(half_words)) {}
+
+  HWY_INLINE void add(Reals squares) {
+    most_ = hn::Max(most_, hn::BitCast(half_words, squares));
+    least_ = hn::Min(least_, hn::BitCast(half_words, squares));
+  }
+
+  [[nodiscard]] HWY_INLINE int ceiling() const {
+    return root_ceiling(hn::MaxOfLanes(words, hn::BitCast(words, most_)));
+  }
+  [[nodiscard]] HWY_INLINE int finest() const {
+    return root_ceiling(hn::MinOfLanes(words, hn::BitCast(words, least_))) - 1 -
+           Real::fraction_bits;
+  }
+
+ private:
+  /// No square rounds across a power of four.
+  static HWY_INLINE int root_ceiling(Words bits) {
+    return (Real(std::bit_cast<double>(hn::GetLane(bits))).ceiling() + 1) >> 1;
+  }
+
+  hn::Vec<decltype(half_words)> least_;
+  hn::Vec<decltype(half_words)> most_;
+};
+
 template <int Height>
 HWY_INLINE Reals term_at(const Operand& x, std::size_t row) {
   const Reals values = hn::LoadU(reals, &x.values[row]);
@@ -255,10 +284,8 @@ class Centred {
   std::array<Words, 1> bits_;
 };
 
-enum class Bits : bool { skipped, found };
-
 /// A column's sums on several rungs.
-template <int Height, Bits Wanted>
+template <int Height, bool Lean>
 class Spread {
  public:
   static constexpr int height = Height;
@@ -272,10 +299,11 @@ class Spread {
   HWY_INLINE Reals add(const Operand& x, std::size_t row) {
     prefetch_after(&x.values[row]);
     const Reals term = term_at<Height>(x, row);
-    const Reals magnitude = hn::Abs(term);
-    seen_.add(magnitude);
-    values_.add(magnitudes_.add(magnitude), hn::CopySignToAbs(hn::Set(reals, 1), term));
-    if constexpr (Wanted == Bits::found) {
+    magnitudes_.add(values_.add(term), hn::CopySignToAbs(hn::Set(reals, 1), term));
+    if constexpr (Lean) {
+      seen_.add(hn::Mul(term, term));
+    } else {
+      seen_.add(hn::Abs(term));
       values_.collect_bits(bits_);
     }
     squares_.add(term, term);
@@ -292,7 +320,7 @@ class Spread {
       return {};
     }
     ColumnSums sums{magnitudes_.totals(), values_.totals(), squares_.totals(), {}, true, finest};
-    if constexpr (Wanted == Bits::found) {
+    if constexpr (!Lean) {
       for_each_rung<Height>([&](int rung) HWY_ATTR { sums.bits[rung] = lowest_bits(bits_[rung]); });
     }
     return sums;
@@ -306,7 +334,7 @@ class Spread {
   Ladder<Height, value_bits> magnitudes_;
   Ladder<Height, value_bits> values_;
   Products<Height> squares_;
-  PlaceFinder seen_;
+  std::conditional_t<Lean, PlacesOfRoots, PlaceFinder> seen_;
   std::array<Words, Height> bits_;
 };
 
@@ -355,11 +383,11 @@ HWY_FLATTEN Extent extent(std::span<const double> values) {
 }
 
 template <std::size_t Index>
-constexpr LadderKernels ladder{column<Spread<ladder_heights[Index], Bits::found>>,
+constexpr LadderKernels ladder{column<Spread<ladder_heights[Index], false>>,
                                products<ladder_heights[Index]>};
 
 const Kernels* kernels() {
-  using Lean = Spread<2, Bits::skipped>;
+  using Lean = Spread<2, true>;
   static constexpr Kernels table{
       extent,
       column<Lean>,

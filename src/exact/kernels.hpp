@@ -90,7 +90,7 @@ struct LadderKernels {
 
 struct Kernels {
   Extent (*extent)(std::span<const double> values);
-  /// On two rungs, and without `bits`.
+  /// On two rungs, and without `bits`. A block with a 0 does not fit.
   ColumnSums (*lean_column)(const Operand& x);
   /// All the sums of a pair in one pass: on one rung, or lean on two. Taller ladders would
   /// outnumber the registers.

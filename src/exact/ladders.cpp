@@ -77,14 +77,17 @@ bool Ladders::misses_bits(const ColumnSums& lean) const {
 }
 
 bool Ladders::sum() {
+  bool fitted_lean = true;
   if (lean_ && ladder_ == 1) {
     sums_ = kernels_.lean_column(plain_);
-    if (!sums_.fits || !misses_bits(sums_)) {
-      return sums_.fits;
+    if (sums_.fits && !misses_bits(sums_)) {
+      return true;
     }
+    fitted_lean = sums_.fits;
   }
   sums_ = kernels_.ladders[ladder_].column(operand());
-  lean_ = ladder_ == 1 && !misses_bits(sums_);
+  has_zeros_ = has_zeros_ || (sums_.fits && !fitted_lean);
+  lean_ = ladder_ == 1 && !has_zeros_ && !misses_bits(sums_);
   return sums_.fits;
 }
 

@@ -44,6 +44,7 @@ class Ladders {
   std::size_t ladder_ = 0;
   bool worth_keeping_ = false;
   bool lean_ = false;  ///< The last block had no need to look for its lowest set bit.
+  bool has_zeros_ = false;
   ColumnSums sums_;
   std::optional<ProductSums> products_;  ///< If they came with the sums.
 };

@@ -176,6 +176,24 @@ TEST(Kernels, FindALowerBitAfterBlocksThatHadNone) {
   }
 }
 
+TEST(Kernels, NoticeWhatALeanBlockCannotTake) {
+  // The first value gives the column so low a bit that the later blocks look for none.
+  TestColumn usual = repeated({0.75, -0.1}, 3 * block_size + 64);
+  usual.reals[0] = 0x1p-1000;
+  std::vector<double> strays{0, 1e-200, 1e200, std::nan(""), -std::nan(""), -HUGE_VAL};
+  for (const int place : {-23, -22, -21, -20, -19, -18, -17, -16, 0, 1, 2, 3, 4, 5, 6}) {
+    strays.push_back(std::ldexp(1.0, place));
+    strays.push_back(std::ldexp(-std::nextafter(1.0, 0.0), place));
+  }
+  for (const double stray : strays) {
+    SCOPED_TRACE(stray);
+    TestColumn column = usual;
+    std::fill_n(column.reals.end() - 61, 40, stray);
+    expect_right_on_every_target({column});
+    expect_right_on_every_target({usual, column});
+  }
+}
+
 TEST(Kernels, FindANonFiniteValueInAnyLane) {
   for (const double special : {std::nan(""), HUGE_VAL, -HUGE_VAL}) {
     for (std::size_t row = 0; row < 64; ++row) {
