@@ -19,6 +19,12 @@ PUSHED = {
     "clickhouse": ("ClickHouse", f"numbers({ROWS})", "randCanonical()", "varPop", 3),
     "postgres": ("PostgreSQL", f"generate_series(1, {POSTGRES_ROWS})", "random()", "var_pop", None),
 }
+# The least that an engine must do for a variance of two limbs: no survey, and no check of a range.
+BARE_SUMS = """
+    SELECT sum(a), sum(b), sum(a * a), sum(a * b), sum(b * b) FROM (
+      SELECT CAST(floor(timestamps) AS BIGINT) AS a,
+        CAST((timestamps - floor(timestamps)) * 2147483648e0 AS BIGINT) AS b FROM t) AS limbs
+"""
 
 Q1 = """
     SELECT l_returnflag, l_linestatus, sum(l_quantity), sum(l_extendedprice),
@@ -72,7 +78,14 @@ def pushdown(build: Path, name: str) -> Iterator[list[Measure]]:
                 seconds, size = engine.ask("push", f"SELECT {column} FROM t")
                 peer = f"`{variance}` in {title} {engine.version}"
                 measures.append(slower(work, seconds, peer, own, most, "s"))
-            if name == "postgres":
+            if name == "clickhouse":
+                stable = engine.plain_time(f"SELECT varPopStable({column}) FROM t")
+                measures.append(slower(work, seconds, "`varPopStable`", stable, None, "s"))
+            if name != "postgres":
+                own = engine.plain_time(f"SELECT {variance}(timestamps) FROM t")
+                bare = engine.plain_time(BARE_SUMS)
+                measures.append(slower("bare sums, timestamps", bare, peer, own, None, "s"))
+            else:
                 words = "bytes of sums, for {} bytes of values"
                 measures.append(Measure(work, size, words, (8 * POSTGRES_ROWS,)))
             yield measures
@@ -88,7 +101,13 @@ def streamed(build: Path, folder: Path) -> Iterator[list[Measure]]:
             "run", f"CREATE TABLE lineitem AS SELECT {columns} FROM '{folder}/lineitem.parquet'"
         )
         engine.ask("run", "CREATE TABLE few AS SELECT l_linenumber FROM lineitem LIMIT 1000000")
-        queries = [("TPC-H Q1", Q1, 28, 4), ("90 sums over one column", NINETY_SUMS, 90, 10)]
+        as_doubles = "COLUMNS('quantity|price|discount|tax')::DOUBLE, COLUMNS('flag|status|date')"
+        engine.ask("run", f"CREATE TABLE doubles AS SELECT {as_doubles} FROM lineitem")
+        queries = [
+            ("TPC-H Q1", Q1, 28, 4),
+            ("TPC-H Q1 over doubles", Q1.replace("lineitem", "doubles"), 28, None),
+            ("90 sums over one column", NINETY_SUMS, 90, 10),
+        ]
         while True:
             measures = []
             for name, sql, results, most in queries:
