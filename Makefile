@@ -16,8 +16,10 @@ EMBEDDED := sqlite duckdb clickhouse
 OTHER_ENGINES := clickhouse-server daft datafusion monetdb pandas polars questdb spark turso \
   clickhouse@26.11 duckdb@1.3.1 mysql postgres@11 postgres@18 sqlite@3.55
 
-# Lets ccache serve the wheel, and another checkout, from what was compiled here.
+# Lets ccache serve the wheel, the Debian root and another checkout from what was compiled here,
+# provided that they are given the options of build/.
 export CCACHE_BASEDIR := $(CURDIR)
+SAME_OPTIONS = $$(sed -nE 's/^(AGGORACLE_WERROR|CMAKE_CXX_COMPILER):[A-Z]+=/-D\1=/p' build/CMakeCache.txt | xargs)
 
 .PHONY: all configure setup demo test test-engines test-browser test-packages test-sanitize \
   test-debian-root install-engines wheel fuzzer fuzz bench hunt lint clean
@@ -78,11 +80,10 @@ $(WHEEL_TOOLS)/installed: scripts/wheel-tools.txt
 	$(WHEEL_TOOLS)/bin/pip install --quiet --no-compile --requirement $<
 	touch $@
 
-# Given the options of build/, the wheel finds nearly all of its objects in ccache.
 wheel: setup configure $(WHEEL_TOOLS)/installed
 	rm -rf build/wheel dist/*.whl
-	CMAKE_ARGS="$$(sed -nE 's/^(AGGORACLE_WERROR|CMAKE_CXX_COMPILER):[A-Z]+=/-D\1=/p' build/CMakeCache.txt) $(CMAKE_FLAGS)" \
-	  SKBUILD_BUILD_DIR=build-wheel $(WHEEL_TOOLS)/bin/pip wheel --quiet --wheel-dir build/wheel .
+	CMAKE_ARGS="$(SAME_OPTIONS) $(CMAKE_FLAGS)" SKBUILD_BUILD_DIR=build-wheel \
+	  $(WHEEL_TOOLS)/bin/pip wheel --quiet --wheel-dir build/wheel .
 	PATH="$(CURDIR)/$(WHEEL_TOOLS)/bin:$$PATH" auditwheel repair --wheel-dir dist build/wheel/*.whl
 
 test-packages: all wheel build/tests/python-env/installed
@@ -113,13 +114,14 @@ fuzz: fuzzer
 	    -max_total_time=$(FUZZ_SECONDS) -verbosity=0 || exit; \
 	done
 
-# The root has no compiler, no npm and none of our libraries.
+# The wheel goes first, while the root has no compiler, no npm and none of our libraries.
 test-debian-root: wheel
 	@scripts/install-packages scripts/packages-debian-root.txt
 	rm -rf build-debian-root
 	scripts/in-debian-root build-debian-root true
 	{ git ls-files; ls dist/*.whl; } | tar --create --files-from - | tar --extract --directory build-debian-root/work
 	scripts/in-debian-root build-debian-root tests/packages/wheel-alone
+	scripts/in-debian-root build-debian-root "export JOBS=$(JOBS) CMAKE_FLAGS='$(SAME_OPTIONS)'; make demo; make test"
 
 bench: setup all build/bench-env/installed
 	@scripts/install-packages bench/packages.txt
