@@ -52,6 +52,14 @@ foreach(layer IN LISTS layers)
   add_subdirectory(src/${layer})
 endforeach()
 
+# An emulator and the sanitizers are both slow, so their builds optimise the arithmetic at least. On
+# Arm that also gives the compiler its chance to fuse operations, which the tests would notice.
+if(AGGORACLE_PRECOMPILE)
+  foreach(layer oracle reference)
+    target_compile_options(aggoracle_${layer} PRIVATE $<IF:$<BOOL:${AGGORACLE_FUZZ}>,-O1,-O2>)
+  endforeach()
+endif()
+
 if(SKBUILD)
   add_subdirectory(python)
 else()

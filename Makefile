@@ -9,8 +9,9 @@ TOOLS := build/tools
 PYTHON_TESTS := build/tests/python-env/bin
 WHEEL_TOOLS := build/wheel-tools
 FUZZER := build-sanitize/fuzz/aggoracle_fuzz
-# The layers whose tests run under the sanitizers.
-SANITIZED := library table sql
+# The layers that need no engine. Their tests also run under the sanitizers.
+CORE := exact oracle library table sql
+CORE_TESTS := --output-on-failure --tests-regex "^($$(echo $(CORE) | tr ' ' '|'))$$"
 EMBEDDED := sqlite duckdb clickhouse
 # The engines and versions that `make test` leaves out.
 OTHER_ENGINES := clickhouse-server daft datafusion monetdb pandas polars questdb spark turso \
@@ -100,10 +101,9 @@ fuzzer: setup
 # Each fuzz target also runs its seeds, so that none of them rots. The one test left out is a fuzzer
 # itself, which `make test` runs, and which is slow under the sanitizers.
 test-sanitize: fuzzer
-	cmake --build build-sanitize --parallel $(JOBS) --target $(SANITIZED:%=test_%)
+	cmake --build build-sanitize --parallel $(JOBS) --target $(CORE:%=test_%)
 	GTEST_FILTER=-Query.SurvivesAnyMixOfItsOwnTokens \
-	  ctest --test-dir build-sanitize --parallel $(JOBS) --output-on-failure \
-	  --tests-regex "^($$(echo $(SANITIZED) | tr ' ' '|'))$$"
+	  ctest --test-dir build-sanitize --parallel $(JOBS) $(CORE_TESTS)
 	for target in $(FUZZ_TARGETS); do \
 	  $(FUZZER) --target=$$target --corpus=build-sanitize/seeds -runs=0 -verbosity=0 || exit; \
 	done

@@ -11,6 +11,9 @@ function(aggoracle_test folder library)
   aggoracle_compile_options(test_${folder})
   # Tests spend their time in the libraries, and compile three times faster unoptimised.
   target_compile_options(test_${folder} PRIVATE -O0)
+  # Only what is fuzzed needs to count its branches.
+  target_compile_options(test_${folder} PRIVATE
+    $<$<BOOL:${AGGORACLE_FUZZ}>:-fno-sanitize=fuzzer-no-link>)
   target_include_directories(test_${folder} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_compile_definitions(test_${folder} PRIVATE AGGORACLE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_link_libraries(test_${folder} PRIVATE
@@ -30,3 +33,8 @@ aggoracle_test(input aggoracle_input)
 aggoracle_test(run aggoracle_run)
 aggoracle_test(commands aggoracle_commands)
 aggoracle_test(report aggoracle_report)
+
+# This test does its own arithmetic, in a tiny format, and so is not spared by optimised libraries.
+if(AGGORACLE_PRECOMPILE)
+  set_source_files_properties(oracle/exhaustive_test.cpp PROPERTIES COMPILE_OPTIONS -O1)
+endif()
