@@ -9,7 +9,7 @@ TOOLS := build/tools
 PYTHON_TESTS := build/tests/python-env/bin
 WHEEL_TOOLS := build/wheel-tools
 FUZZER := build-sanitize/fuzz/aggoracle_fuzz
-# The layers that need no engine. Their tests also run under the sanitizers.
+# The layers that need no engine. Their tests also run under the sanitizers, and on Arm.
 CORE := exact oracle library table sql
 CORE_TESTS := --output-on-failure --tests-regex "^($$(echo $(CORE) | tr ' ' '|'))$$"
 EMBEDDED := sqlite duckdb clickhouse
@@ -23,7 +23,7 @@ export CCACHE_BASEDIR := $(CURDIR)
 SAME_OPTIONS = $$(sed -nE 's/^(AGGORACLE_WERROR|CMAKE_CXX_COMPILER):[A-Z]+=/-D\1=/p' build/CMakeCache.txt | xargs)
 
 .PHONY: all configure setup demo test test-engines test-browser test-packages test-sanitize \
-  test-debian-root install-engines wheel fuzzer fuzz bench hunt lint clean
+  test-aarch64 test-debian-root install-engines wheel fuzzer fuzz bench hunt lint clean
 .NOTPARALLEL:
 
 all: configure
@@ -113,6 +113,20 @@ fuzz: fuzzer
 	  $(FUZZER) --target=$$target --corpus=build-sanitize/corpus -seed=$(FUZZ_SEED) \
 	    -max_total_time=$(FUZZ_SECONDS) -verbosity=0 || exit; \
 	done
+
+build-aarch64/sysroot/fetched: scripts/packages.txt scripts/fetch-sysroot
+	scripts/fetch-sysroot arm64 $(@D)
+	touch $@
+
+test-aarch64: setup all $(TOOLS)/installed build-aarch64/sysroot/fetched
+	@scripts/install-packages scripts/packages-aarch64.txt
+	@test -f build-aarch64/build.ninja || cmake --preset aarch64
+	cmake --build build --parallel $(JOBS) --target print_moments
+	cmake --build build-aarch64 --parallel $(JOBS) --target aggoracle_program print_moments $(CORE:%=test_%)
+	ctest --test-dir build-aarch64 --parallel $(JOBS) $(CORE_TESTS)
+	AGGORACLE_PROGRAM=tests/aarch64/aggoracle $(TOOLS)/bin/pytest --quiet --numprocesses $(JOBS) \
+	  tests/cli/test_judge.py
+	$(TOOLS)/bin/pytest --quiet tests/aarch64
 
 # The wheel goes first, while the root has no compiler, no npm and none of our libraries.
 test-debian-root: wheel

@@ -19,7 +19,7 @@ function(aggoracle_test folder library)
   target_link_libraries(test_${folder} PRIVATE
     ${library} nlohmann_json::nlohmann_json GTest::gmock GTest::gtest_main)
   add_test(NAME ${folder} COMMAND test_${folder} --gtest_brief=1)
-  set_tests_properties(${folder} PROPERTIES TIMEOUT 600)
+  set_tests_properties(${folder} PROPERTIES TIMEOUT $<IF:$<BOOL:${CMAKE_CROSSCOMPILING}>,3600,600>)
 endfunction()
 
 aggoracle_test(exact "aggoracle_exact;PkgConfig::HWY")
@@ -33,6 +33,13 @@ aggoracle_test(input aggoracle_input)
 aggoracle_test(run aggoracle_run)
 aggoracle_test(commands aggoracle_commands)
 aggoracle_test(report aggoracle_report)
+
+# `make test-aarch64` builds this for both processors.
+add_executable(print_moments EXCLUDE_FROM_ALL aarch64/print_moments.cpp exact/reference.cpp)
+aggoracle_compile_options(print_moments)
+target_compile_options(print_moments PRIVATE -O0)
+target_include_directories(print_moments PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(print_moments PRIVATE aggoracle_exact fmt::fmt GTest::gtest)
 
 # This test does its own arithmetic, in a tiny format, and so is not spared by optimised libraries.
 if(AGGORACLE_PRECOMPILE)

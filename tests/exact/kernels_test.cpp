@@ -274,6 +274,10 @@ TEST(Kernels, StayExactWhileSubnormalsAreFlushed) {
   expect_right_despite([] { _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON); });
   expect_right_despite([] { _MM_SET_DENORMALS_ZERO_MODE(_MM_DENORMALS_ZERO_ON); });
 }
+#elif defined(__aarch64__)
+TEST(Kernels, StayExactWhileSubnormalsAreFlushed) {
+  expect_right_despite([] { asm volatile("msr fpcr, %0" : : "r"(std::uint64_t{1} << 24)); });
+}
 #endif
 
 TEST(Threads, GiveTheSameBytesInAnyNumber) {
