@@ -115,15 +115,15 @@ void Gathering::plan(std::span<const std::uint32_t> groups, std::size_t count) {
   }
 }
 
-const table::Column& Gathering::gathered(const table::Column& column, table::Column& room) const {
-  if (sources_.empty()) {
+const table::Column* Gathering::gathered(const table::Column* column, table::Column& room) const {
+  if (column == nullptr || sources_.empty()) {
     return column;
   }
-  room.type = column.type;
-  pick(column.reals, sources_, room.reals);
-  pick(column.units, sources_, room.units);
-  pick(column.valid, sources_, room.valid);
-  return room;
+  room.type = column->type;
+  pick(column->reals, sources_, room.reals);
+  pick(column->units, sources_, room.units);
+  pick(column->valid, sources_, room.valid);
+  return &room;
 }
 
 }  // namespace aggoracle::input

@@ -23,8 +23,9 @@ class Gathering {
   void plan(std::span<const std::uint32_t> groups, std::size_t count);
 
   [[nodiscard]] std::span<const std::uint32_t> groups() const { return groups_; }
-  /// A numeric column in the order of groups(). It is either `column` or `room`.
-  const table::Column& gathered(const table::Column& column, table::Column& room) const;
+  /// A numeric column in the order of groups(). It is either `column` or `room`, and null if
+  /// `column` is.
+  const table::Column* gathered(const table::Column* column, table::Column& room) const;
 
  private:
   std::vector<std::uint32_t> groups_;

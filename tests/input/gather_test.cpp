@@ -60,7 +60,7 @@ TEST(Gather, KeepsEachGroupsRowsInOrder) {
   Gathering gathering;
   gathering.plan(groups, 3);
   Column room;
-  const Column& gathered = gathering.gathered(column, room);
+  const Column& gathered = *gathering.gathered(&column, room);
   EXPECT_EQ(gathered.reals, (std::vector<double>{1, 2, 4, 5, 7, 8, 10, 11, 0, 0, 6, 9}));
   EXPECT_EQ(gathered.valid, (std::vector<std::uint8_t>{1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1}));
   EXPECT_TRUE(std::ranges::equal(gathering.groups(),

@@ -80,6 +80,7 @@ struct Grouping {
   /// Rows of groups that the query did not return get the number after the last.
   [[nodiscard]] std::vector<std::uint32_t> groups_in(const table::Batch& batch) const {
     std::vector<const table::Column*> keys;
+    keys.reserve(columns.size());
     for (const std::size_t column : columns) {
       keys.push_back(&batch.columns.at(column));
     }
@@ -278,8 +279,8 @@ class GroupInputs : public Inputs {
         const table::Column* x = values.at(input.first.back());
         const table::Column* y = values.at(input.first.front());
         if (x != nullptr && y != nullptr && !stale_) {
-          sums.add(gathering_.groups(), gathering_.gathered(*x, x_room_),
-                   input.first.size() == 2 ? &gathering_.gathered(*y, y_room_) : nullptr);
+          sums.add(gathering_.groups(), *gathering_.gathered(x, x_room_),
+                   gathering_.gathered(input.first.size() == 2 ? y : nullptr, y_room_));
         }
       }
     }
