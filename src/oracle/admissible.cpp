@@ -18,14 +18,9 @@ void deliver(const Problem& problem, Admissible& set) {
     set.finite = set.finite.perturbed(binary32.u, binary32.eta);
   }
   const Real max = std::min(arithmetic_of(model.result).max, problem.arithmetic().max);
-  const Real limit = max + ldexp(max, -55);
+  const Real limit = enlarged(max, 55);
   set.overflows_up = set.overflows_up || set.finite.high > limit;
   set.overflows_down = set.overflows_down || set.finite.low < -limit;
-}
-
-double next_up(Real value) {
-  const auto nearest = static_cast<double>(value);
-  return nearest < value ? std::nextafter(nearest, infinity) : nearest;
 }
 
 }  // namespace
@@ -60,7 +55,7 @@ Range Admissible::doubles() const {
   }
   constexpr double max = std::numeric_limits<double>::max();
   // Adding zero drops the sign of a negative zero.
-  return {std::min(next_up(low), max) + 0.0, std::max(-next_up(-finite.high), -max) + 0.0};
+  return {std::min(rounded_up(low), max) + 0.0, std::max(-rounded_up(-finite.high), -max) + 0.0};
 }
 
 Admissible admissible(const Problem& problem) {

@@ -20,6 +20,9 @@ struct Arithmetic {
   /// How far the errors of a running mean line up with the rows' deviations, from 0 to 1.
   Real alignment = 1;
 
+  /// What so many products or quotients can lose to underflow.
+  [[nodiscard]] Real underflows(Real count) const { return ldexp(count, ilogb(eta)); }
+
   /// The relative error of k roundings. Where the formula ends, a number too large to rule
   /// anything out; an infinity would turn into NaN beside a zero.
   [[nodiscard]] Real g(Real k) const {

@@ -40,7 +40,8 @@ Accumulated mean_by(const Family& family, const Problem& problem, const Terms& t
   const Arithmetic& arithmetic = problem.arithmetic();
   // s / n, s * (1 / n), or s / n + c / n.
   const Real roundings = family.compensated ? 3 : 2;
-  mean.finite = (mean.finite / problem.n()).perturbed(arithmetic.g(roundings), 2 * arithmetic.eta);
+  mean.finite =
+      (mean.finite / problem.n()).perturbed(arithmetic.g(roundings), arithmetic.underflows(2));
   return mean;
 }
 
@@ -55,16 +56,19 @@ Accumulated accumulated_mean(const Problem& problem, Side side) {
 }
 
 Accumulated accumulated_comoment(const Problem& problem, Side a, Side b) {
-  const Arithmetic& arithmetic = problem.arithmetic();
-  const Lengths first = lengths_of(problem, problem.seen(), a);
-  const Lengths second = a == b ? first : lengths_of(problem, problem.seen(), b);
-  const Bound bound = family_of(problem.algorithm).comoment(problem, first, second);
-  const Real rows = problem.seen().n;
-  const Real error = bound.error +
-                     dot_error(first.spread, first.drift, second.spread, second.drift) +
-                     rows * (rows + 6) * arithmetic.eta;
+  return accumulated_comoment(problem, lengths_of(problem, problem.seen(), a),
+                              lengths_of(problem, problem.seen(), b));
+}
 
-  const Real scatter = a == b ? (problem.rows.*a).scatter : problem.rows.coscatter;
+Accumulated accumulated_comoment(const Problem& problem, const Lengths& a, const Lengths& b) {
+  const Arithmetic& arithmetic = problem.arithmetic();
+  const Bound bound = family_of(problem.algorithm).comoment(problem, a, b);
+  const Real rows = problem.seen().n;
+  const Real drift =
+      a.drift == 0 && b.drift == 0 ? 0 : dot_error(a.spread, a.drift, b.spread, b.drift);
+  const Real error = bound.error + drift + arithmetic.underflows(rows * (rows + 6));
+
+  const Real scatter = a.side == b.side ? (problem.rows.*a.side).scatter : problem.rows.coscatter;
   const Interval finite = (Interval::around(scatter) / problem.n()).widened(safely(error));
   const bool overflows =
       safely(bound.largest) > arithmetic.max || finite.magnitude() > arithmetic.max;

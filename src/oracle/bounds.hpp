@@ -1,5 +1,6 @@
 #pragma once
 
+#include "oracle/algorithms/measures.hpp"
 #include "oracle/problem.hpp"
 
 // The formulas are derived in docs/bounds.md, under the same names.
@@ -21,6 +22,8 @@ Accumulated accumulated_sum(const Problem& problem, Side side);
 Accumulated accumulated_mean(const Problem& problem, Side side);
 /// The sum of products of two columns' deviations, or of one column's squared deviations.
 Accumulated accumulated_comoment(const Problem& problem, Side a, Side b);
+/// The same, from the columns' lengths over all the rows seen.
+Accumulated accumulated_comoment(const Problem& problem, const Lengths& a, const Lengths& b);
 
 /// E of the problem's family, which must be `welford` or `schubert-gertz`, on frames that do not
 /// subtract: the length of the errors in the differences of means.

@@ -1,6 +1,10 @@
 #include "oracle/condition.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cstdint>
+#include <tuple>
+#include <utility>
 
 #include "oracle/aggregates/formula.hpp"
 
@@ -41,8 +45,20 @@ double boundary_of(const Problem& problem) {
   if (const auto boundary = problem.formula().boundary) {
     return static_cast<double>(boundary(problem));
   }
-  return static_cast<double>(crossover(effective_algorithm(problem), std::max<Real>(problem.n(), 1),
-                                       1, problem.model.rule, problem.arithmetic()));
+  // It does not depend on the values, and many groups or frames have only a few sizes among them.
+  using Question = std::tuple<std::uint64_t, Algorithm, Rule, Precision>;
+  thread_local std::array<std::pair<Question, double>, 64> recent;
+  const std::uint64_t n = std::max<std::uint64_t>(problem.rows.n, 1);
+  const Algorithm algorithm = effective_algorithm(problem);
+  const Model& model = problem.model;
+  const Question question{n, algorithm, model.rule, model.accumulator};
+  auto& [asked, boundary] = recent[n % recent.size()];
+  if (asked != question) {
+    boundary = static_cast<double>(
+        crossover(algorithm, n, 1, model.rule, arithmetic_of(model.accumulator)));
+    asked = question;
+  }
+  return boundary;
 }
 
 Real published_bound(const Problem& problem) {

@@ -46,7 +46,7 @@ std::optional<Algorithm> weaker_explanation(const Problem& problem, const Answer
     return std::nullopt;
   }
   for (const Algorithm weaker : weaker_than(problem.algorithm)) {
-    if (computes(weaker, problem.aggregate) && admits(with_algorithm(problem, weaker), answer) &&
+    if (computes(weaker, problem.aggregate()) && admits(with_algorithm(problem, weaker), answer) &&
         (!family_of(weaker).cancels || is_typical_of_one_pass(problem, judgement))) {
       return weaker;
     }
@@ -93,7 +93,7 @@ bool finaliser_out_of_range(const Problem& problem, const Answer& answer) {
     return (size > arithmetic.max && collapsed) ||
            (size != 0 && size / pow(problem.n(), 4) < arithmetic.min_normal);
   };
-  switch (problem.aggregate) {
+  switch (problem.aggregate()) {
     case Aggregate::regr_intercept:
       return leaves_range(rows.x.sum * rows.coscatter);
     case Aggregate::regr_r2:
@@ -131,7 +131,7 @@ bool binary32_explains(Problem problem, const Answer& answer) {
     return false;
   }
   if (problem.algorithm == Algorithm::exact) {
-    problem.algorithm = default_algorithm(problem.aggregate);
+    problem.algorithm = default_algorithm(problem.aggregate());
   }
   problem.model.accumulator = Precision::binary32;
   problem.model.input_roundings = 1;
@@ -205,8 +205,8 @@ Symptom symptom_of(const Problem& problem, std::optional<Real> exact, const Answ
   if (!std::isfinite(answer.value)) {
     return std::isnan(answer.value) ? Symptom::nan : Symptom::infinite;
   }
-  if ((problem.aggregate == Aggregate::corr && std::abs(answer.value) > 1) ||
-      (problem.aggregate == Aggregate::regr_r2 && (answer.value < 0 || answer.value > 1))) {
+  if ((problem.aggregate() == Aggregate::corr && std::abs(answer.value) > 1) ||
+      (problem.aggregate() == Aggregate::regr_r2 && (answer.value < 0 || answer.value > 1))) {
     return Symptom::correlation_out_of_range;
   }
   if (!exact) {
@@ -230,9 +230,8 @@ void diagnose(const Problem& problem, const Answer& answer, Judgement& judgement
     judgement.cause = Cause::wrapped_integer;
     return;
   }
-  for (const Aggregate rival : rivals_of(problem.aggregate)) {
-    Problem other = problem;
-    other.aggregate = rival;
+  for (const Aggregate rival : rivals_of(problem.aggregate())) {
+    const Problem other = problem.as(rival);
     if (problem.rows.n >= traits_of(rival).least_rows && !judgement.resembles &&
         (admits(other, answer) || admits_as_printed(other, answer))) {
       judgement.resembles = rival;

@@ -21,7 +21,7 @@ bool spelled(const Problem& problem, Situation situation, const Answer& answer) 
 
 /// What 0 is to a sum of no rows, 1 is to a product, and a profile spells both as `zero`.
 bool is_empty_product(const Problem& problem, const Answer& answer) {
-  return problem.aggregate == Aggregate::product && problem.rows.n == 0 && answer.value == 1;
+  return problem.aggregate() == Aggregate::product && problem.rows.n == 0 && answer.value == 1;
 }
 
 Cause departure_from_null(const Problem& problem, Situation situation, const Answer& answer) {

@@ -11,7 +11,7 @@ using Real = exact::Wide;
 
 /// Makes an upper bound of a formula of at most a hundred sums, products, quotients and roots of
 /// positive terms, each rounded to nearest.
-inline Real safely(Real bound) { return bound + ldexp(bound, -56); }
+inline Real safely(Real bound) { return enlarged(bound, 56); }
 
 /// Each operation gives an interval that holds the result for every choice of members.
 struct Interval {
@@ -48,6 +48,9 @@ inline Interval operator+(const Interval& a, const Interval& b) {
 inline Interval operator-(const Interval& a, const Interval& b) { return a + -b; }
 
 inline Interval operator*(const Interval& a, const Interval& b) {
+  if (a.low > 0 && b.low > 0) {
+    return {below(a.low * b.low), above(a.high * b.high)};
+  }
   // An infinite end is a limit, not a member, so zero times it is zero.
   const auto times = [](Real x, Real y) { return x == 0 || y == 0 ? 0 : x * y; };
   const auto [low, high] = std::minmax(

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "oracle/aggregates/formula.hpp"
+
 namespace aggoracle::oracle {
 namespace {
 
@@ -18,12 +20,12 @@ void require_kept(Aggregate aggregate, const Moments& moments, Keep wanted) {
 
 }  // namespace
 
-Problem::Problem(Aggregate asked, const Moments& added, const Model& given)
-    : aggregate(asked),
-      model(given),
-      algorithm(given.algorithm.value_or(default_algorithm(asked))),
+Problem::Problem(Aggregate aggregate, const Moments& added, const Model& given)
+    : model(given),
+      algorithm(given.algorithm.value_or(default_algorithm(aggregate))),
       moments(&added),
-      rows(exact::summarize(added)) {
+      rows(exact::summarize(added)),
+      traits_(&traits_of(aggregate)) {
   if (!computes(algorithm, aggregate)) {
     throw InputError(
         fmt::format("the {} algorithm does not compute {}", name(algorithm), name(aggregate)));
@@ -39,10 +41,10 @@ Problem::Problem(Aggregate asked, const Moments& added, const Model& given)
     throw InputError(fmt::format("a percentile's fraction is from 0 to 1, not {}", model.fraction));
   }
   if (model.x_slack < 0 || model.y_slack < 0 || !std::isfinite(model.x_slack + model.y_slack) ||
-      (enclosed() && needs(aggregate) != Keep{})) {
+      (enclosed() && formula().keep != Keep{})) {
     throw InputError("a slack must be finite and not negative, and suits only plain moments");
   }
-  Keep wanted = needs(aggregate);
+  Keep wanted = formula().keep;
   wanted.squares = wanted.squares && (traits().arity == 2 || !traits().linear());
   require_kept(aggregate, added, wanted);
   if (!traits().second_order()) {
@@ -59,11 +61,10 @@ Problem::Problem(Aggregate asked, const Moments& added, const Model& given)
   }
 }
 
-Real Problem::divisor() const {
-  if (traits().divisor == Divisor::none) {
-    return 1;
-  }
-  return traits().divisor == Divisor::rows ? n() : n() - 1;
+Problem Problem::as(Aggregate other) const {
+  Problem problem = *this;
+  problem.traits_ = &traits_of(other);
+  return problem;
 }
 
 std::uint64_t Problem::non_finite(const exact::Summary& among) const {

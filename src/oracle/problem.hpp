@@ -14,11 +14,14 @@ inline constexpr Side side_x = &exact::Summary::x;
 inline constexpr Side side_y = &exact::Summary::y;
 
 /// An aggregate, its rows and the way that it is computed: all that a bound depends on.
-struct Problem {
+class Problem {
+ public:
   /// Throws InputError if the parts do not fit together.
-  Problem(Aggregate asked, const Moments& added, const Model& given);
+  Problem(Aggregate aggregate, const Moments& added, const Model& given);
 
-  Aggregate aggregate;
+  /// The same rows and model, for another aggregate.
+  [[nodiscard]] Problem as(Aggregate other) const;
+
   Model model;
   Algorithm algorithm;
   const Moments* moments;  ///< Borrowed.
@@ -27,13 +30,17 @@ struct Problem {
   /// If set, it takes the place of the accumulator's format. Borrowed.
   const Arithmetic* format = nullptr;
 
-  [[nodiscard]] const Traits& traits() const { return traits_of(aggregate); }
+  [[nodiscard]] const Traits& traits() const { return *traits_; }
+  [[nodiscard]] Aggregate aggregate() const { return traits_->aggregate; }
   [[nodiscard]] const Formula& formula() const { return *traits().formula; }
   [[nodiscard]] const Arithmetic& arithmetic() const {
     return format != nullptr ? *format : arithmetic_of(model.accumulator);
   }
   [[nodiscard]] Real n() const { return static_cast<Real>(rows.n); }
-  [[nodiscard]] Real divisor() const;
+  [[nodiscard]] Real divisor() const {
+    const Divisor by = traits().divisor;
+    return by == Divisor::none ? 1 : by == Divisor::rows ? n() : n() - 1;
+  }
   /// The column of an aggregate that reads only one.
   [[nodiscard]] Side side() const { return traits().columns == Columns::y ? side_y : side_x; }
   [[nodiscard]] const exact::ColumnSummary& own() const { return rows.*side(); }
@@ -49,6 +56,9 @@ struct Problem {
   [[nodiscard]] const exact::Summary& seen() const { return history ? *history : rows; }
   /// The NaNs and infinities among those rows' values that matter.
   [[nodiscard]] std::uint64_t non_finite(const exact::Summary& among) const;
+
+ private:
+  const Traits* traits_;
 };
 
 }  // namespace aggoracle::oracle

@@ -57,7 +57,7 @@ Truth::Truth(const Problem& problem) : problem_(problem) {
   if (const auto approximate = problem.formula().approximate) {
     value_ = approximate(problem);
     // A sum is rounded to odd, so it compares with doubles as the exact sum does.
-    doubt_ = shape == Shape::sum || shape == Shape::count ? 0 : abs(value_) * 0x1p-60;
+    doubt_ = shape == Shape::sum || shape == Shape::count ? 0 : ldexp(abs(value_), -60);
     nearest_ = static_cast<double>(value_ - doubt_);
     if (nearest_ == static_cast<double>(value_ + doubt_)) {
       return;
@@ -65,7 +65,7 @@ Truth::Truth(const Problem& problem) : problem_(problem) {
   }
   const BigFloat precise(problem.formula().exact(problem));
   value_ = precise.to_real();
-  doubt_ = abs(value_) * 0x1p-62;
+  doubt_ = ldexp(abs(value_), -62);
   nearest_ = precise.to_double();
 }
 
@@ -100,7 +100,7 @@ Real Truth::distance(const Answer& answer) const {
   const ExactValue exact = problem_.formula().exact(problem_);
   const mpq_class given = fraction_of(answer);
   if (!exact.rooted) {
-    return to_real(abs(given - exact.fraction));
+    return given == exact.fraction ? 0 : to_real(abs(given - exact.fraction));
   }
   const Real sizes = abs(to_real(given)) + abs(value_);
   if (sgn(given) * sgn(exact.fraction) <= 0) {

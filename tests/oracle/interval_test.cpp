@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <tuple>
 
 // MPFR declares its functions for intmax_t only after <cstdint>.
 #include <mpfr.h>
@@ -59,7 +60,15 @@ TEST(Real, RoundsEveryOperationAsMpfrDoesAt64Bits) {
     ASSERT_TRUE(gives(mpfr_add, a + b) && gives(mpfr_sub, a - b) && gives(mpfr_mul, a * b))
         << trial;
     ASSERT_TRUE(b == 0 || gives(mpfr_div, a / b)) << trial;
-    ASSERT_EQ(a < b, Big(a).compare(b) < 0) << trial;
+    const int order = Big(a).compare(b);
+    ASSERT_EQ(std::tuple(a < b, a <= b, a == b), std::tuple(order < 0, order <= 0, order == 0))
+        << trial;
+    ASSERT_EQ(rounded_up(a), mpfr_get_d(Big(a).number, MPFR_RNDU)) << trial;
+    ASSERT_EQ(enlarged(a, trial % 64), a + ldexp(a, -(trial % 64))) << trial;
+    const Real neighbour = trial % 2 == 0 ? above(a) : below(a);
+    Big next(a);
+    (trial % 2 == 0 ? mpfr_nextabove : mpfr_nextbelow)(next.number);
+    ASSERT_TRUE(a == 0 ? neighbour == 0 : next.compare(neighbour) == 0) << trial;
     ASSERT_EQ(static_cast<double>(a), mpfr_get_d(Big(a).number, MPFR_RNDN)) << trial;
     ASSERT_EQ(static_cast<double>(Real(static_cast<double>(a))), static_cast<double>(a)) << trial;
     mpfr_sqrt(due.number, Big(abs(a)).number, MPFR_RNDN);
@@ -70,12 +79,27 @@ TEST(Real, RoundsEveryOperationAsMpfrDoesAt64Bits) {
   }
 }
 
+TEST(Real, FindsRootsThatAreNearlyTies) {
+  Random random(3);
+  for (int trial = 0; trial < 20'000; ++trial) {
+    const Real root = abs(draw(random));
+    for (const Real square : {root * root, root * above(root), below(root * above(root))}) {
+      Big due;
+      mpfr_sqrt(due.number, Big(square).number, MPFR_RNDN);
+      ASSERT_EQ(due.compare(sqrt(square)), 0) << trial;
+    }
+  }
+}
+
 TEST(Real, HasInfinitiesAndNan) {
   const Real infinity = 1 / Real(0);
   EXPECT_EQ(static_cast<double>(-infinity + 1e300), -HUGE_VAL);
   EXPECT_TRUE(isnan(infinity * 0));
   EXPECT_FALSE(infinity * 0 < infinity);
+  EXPECT_FALSE(infinity - infinity <= infinity || infinity - infinity == infinity - infinity);
   EXPECT_EQ(1 / infinity, 0);
+  EXPECT_EQ(Real(-0.0) * -1, 0);
+  EXPECT_EQ(infinity + infinity, infinity);
   EXPECT_LT(pow(Real(1e308), 100), infinity);
   EXPECT_EQ(Real::of(-(Int128{1} << 100) - 1), -0x1p100);
 }

@@ -23,19 +23,25 @@ struct ExactValue {
 };
 
 /// Carries accumulators through an aggregate's last steps, and notes what can go wrong in them.
-struct Finaliser {
+class Finaliser {
+ public:
+  explicit Finaliser(const Problem& given) : problem(given) {}
+
   const Problem& problem;
-  Admissible set = {};
+  Admissible set;
 
   Interval take(const Accumulated& accumulated) {
     set.overflows_up = set.overflows_up || accumulated.overflows_up;
     set.overflows_down = set.overflows_down || accumulated.overflows_down;
     return accumulated.finite;
   }
-  Interval comoment(Side a, Side b) { return take(accumulated_comoment(problem, a, b)); }
+  Accumulated accumulated(Side a, Side b) {
+    return accumulated_comoment(problem, lengths(a), lengths(b));
+  }
+  Interval comoment(Side a, Side b) { return take(accumulated(a, b)); }
 
   [[nodiscard]] Interval rounded(const Interval& value, Real roundings) const {
-    return value.perturbed(problem.arithmetic().g(roundings), 2 * problem.arithmetic().eta);
+    return value.perturbed(problem.arithmetic().g(roundings), problem.arithmetic().underflows(2));
   }
 
   /// Notes an overflow of either sign if an intermediate result of this size is out of range.
@@ -52,6 +58,16 @@ struct Finaliser {
     set.anything = divisor_can_vanish || set.overflows();
     return set.anything;
   }
+
+ private:
+  const Lengths& lengths(Side side) {
+    std::optional<Lengths>& known = side == side_x ? x_ : y_;
+    return known ? *known : known.emplace(lengths_of(problem, problem.seen(), side));
+  }
+
+  // Each costs three roots, and up to three co-moments need it.
+  std::optional<Lengths> x_;
+  std::optional<Lengths> y_;
 };
 
 /// NaN is due if a value that matters is not finite.

@@ -32,7 +32,7 @@ std::uint64_t whole_part(const mpq_class& position) { return mpz_class(position)
 struct Position {
   explicit Position(const Problem& problem) {
     const double fraction =
-        problem.aggregate == Aggregate::median ? 0.5 : std::abs(problem.model.fraction);
+        problem.aggregate() == Aggregate::median ? 0.5 : std::abs(problem.model.fraction);
     const mpq_class last = exact_n(problem) - 1;
     exact = as_written(fraction) * last;
     // An engine's product of a short binary fraction and the count is exact too.

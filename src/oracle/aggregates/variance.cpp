@@ -14,7 +14,7 @@ mpq_class exact_variance(const Problem& problem) {
 
 Interval finite_variance(Finaliser& steps) {
   const Problem& problem = steps.problem;
-  const Accumulated squares = accumulated_comoment(problem, problem.side(), problem.side());
+  const Accumulated squares = steps.accumulated(problem.side(), problem.side());
   steps.set.non_negative = squares.never_negative;
   steps.set.clamps = !squares.never_negative;
   return steps.rounded(steps.take(squares) / problem.divisor(), 3);

@@ -16,7 +16,7 @@ Real sum_error(const Problem& problem, const Terms& terms) {
     error = std::min(error, running->sum);
   }
   // An accumulator that is wider than the result rounds twice.
-  return error * (1 + 0x1p-10);
+  return enlarged(error, 10);
 }
 
 Real crossover(Real n, Real epsilon, const Arithmetic& arithmetic) {

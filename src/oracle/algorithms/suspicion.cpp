@@ -142,7 +142,7 @@ void suspect(const Problem& problem, const Answer& answer, Judgement& judgement)
     judgement.suspicious = true;
     judgement.usual_rel_error = static_cast<double>(*usual / abs(exact));
   }
-  const auto twin = twin_of(problem.aggregate);
+  const auto twin = twin_of(problem.aggregate());
   if (twin && problem.rows.n > 1 && is_finite(answer) &&
       has_other_divisor(problem, *trace, answer, exact) &&
       8 * problem.n() * blur(problem, answer) < std::abs(answer.value)) {

@@ -21,14 +21,14 @@ Real schubert_gertz_noise(const Lengths& column, Real n, const Arithmetic& arith
 
 /// No multiple of a mean, and no difference of means, is larger.
 Real largest_mean(Real rows, const Lengths& a, const Lengths& b) {
-  return 2 * rows * std::max(a.whole, b.whole);
+  return ldexp(rows * std::max(a.whole, b.whole), 1);
 }
 
 Real with_underflow(Noise noise, const Problem& problem, const Lengths& column) {
   const Arithmetic& arithmetic = problem.arithmetic();
   const Real n = problem.n();
   return noise(column, std::min(n, arithmetic.most_in_sums), arithmetic) +
-         2 * n * n * n * arithmetic.eta;
+         arithmetic.underflows(ldexp(n * n * n, 1));
 }
 
 Bound forwards(const Problem& problem, const Lengths& a, const Lengths& b, Noise noise,
@@ -36,16 +36,22 @@ Bound forwards(const Problem& problem, const Lengths& a, const Lengths& b, Noise
   const Arithmetic& arithmetic = problem.arithmetic();
   const Real n = problem.n();
   if (n == 1) {
-    return {};
+    return {.never_negative = true};
   }
-  if (n * arithmetic.u > 1.0 / 32) {
-    return {arithmetic.g(1 / arithmetic.u) * a.whole * b.whole, largest_mean(n, a, b)};
+  const Real means = largest_mean(n, a, b);
+  // A mean that overflows passes the row, so the two differences of a term get opposite signs.
+  const bool never_negative = safely(means) <= arithmetic.max;
+  if (n > ldexp(Real(1), -5 - ilogb(arithmetic.u))) {
+    return {arithmetic.g(1 / arithmetic.u) * a.whole * b.whole, means, never_negative};
   }
+  const bool same = a.side == b.side;
   const Real ea = with_underflow(noise, problem, a);
-  const Real eb = a.side == b.side ? ea : with_underflow(noise, problem, b);
+  const Real eb = same ? ea : with_underflow(noise, problem, b);
+  const Real longest_a = a.spread + ea;
+  const Real longest_b = same ? longest_a : b.spread + eb;
   return {dot_error(arithmetic.alignment * a.spread, ea, arithmetic.alignment * b.spread, eb) +
-              arithmetic.g(roundings) * (a.spread + ea) * (b.spread + eb),
-          std::max(largest_mean(n, a, b), 2 * squared(n * std::max(a.spread + ea, b.spread + eb)))};
+              arithmetic.g(roundings) * longest_a * longest_b,
+          std::max(means, ldexp(squared(n * std::max(longest_a, longest_b)), 1)), never_negative};
 }
 
 Bound in_reverse(const Problem& problem, const Lengths& a, const Lengths& b) {
@@ -71,19 +77,17 @@ Bound in_reverse(const Problem& problem, const Lengths& a, const Lengths& b) {
 }
 
 Bound welford(const Problem& problem, const Lengths& a, const Lengths& b) {
-  if (problem.slides()) {
-    return in_reverse(problem, a, b);
-  }
-  Bound bound = forwards(problem, a, b, welford_noise, problem.n() + 8);
-  // A mean that overflows passes the row, so the two differences of a term get opposite signs.
-  bound.never_negative =
-      problem.n() == 1 || safely(largest_mean(problem.n(), a, b)) <= problem.arithmetic().max;
-  return bound;
+  return problem.slides() ? in_reverse(problem, a, b)
+                          : forwards(problem, a, b, welford_noise, problem.n() + 8);
 }
 
 Bound schubert_gertz(const Problem& problem, const Lengths& a, const Lengths& b) {
-  return problem.slides() ? in_reverse(problem, a, b)
-                          : forwards(problem, a, b, schubert_gertz_noise, 3 * problem.n() + 8);
+  if (problem.slides()) {
+    return in_reverse(problem, a, b);
+  }
+  const Bound bound = forwards(problem, a, b, schubert_gertz_noise, 3 * problem.n() + 8);
+  // The rule on signs is proved only for Welford's terms.
+  return {bound.error, bound.largest};
 }
 
 /// The relative bound is (1 + E / sqrt(D))^2 - 1, where E is at its largest: on a level column.
