@@ -141,10 +141,11 @@ ArgumentTypes FileInputs::types(std::size_t call) const {
 
 PackedList<Key> FileInputs::release_keys() {
   PackedList<Key> keys = std::exchange(keys_of_rows_, {});
-  std::vector<Key> of_groups = key_names_.empty() ? std::vector<Key>(1) : index_.release();
+  const GroupIndex index = std::exchange(index_, {});
   if (!ordering_) {
     keys.pack();
-    std::ranges::move(of_groups, std::back_inserter(keys));
+    keys.resize(key_names_.empty() ? 1 : 0);
+    std::ranges::copy(index.keys(), std::back_inserter(keys));
   }
   return keys;
 }

@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 #include <utility>
 
 #include "aggoracle/error.hpp"
-#include "exact/state.hpp"
 #include "oracle/wording.hpp"
 
 namespace aggoracle::input {
@@ -16,25 +16,23 @@ namespace {
 /// Among many groups nearly every read misses the cache, so each is asked for this many rows ahead.
 constexpr std::size_t lead = 8;
 
-std::uint32_t hash_of(const Key& key) {
-  std::size_t hash = 0;
-  for (const auto& value : key) {
-    hash = hash * 31 + (value ? std::hash<std::string>()(*value) : 0);
-  }
-  return static_cast<std::uint32_t>(hash);
+std::uint32_t hash_of(std::string_view key) {
+  return static_cast<std::uint32_t>(std::hash<std::string_view>()(key));
 }
 
-void prefetch(const std::vector<Moments>& moments, std::span<const std::uint32_t> groups,
-              std::size_t row) {
-  if (row + 2 * lead >= groups.size() ||
-      std::max(groups[row + lead], groups[row + 2 * lead]) >= moments.size()) {
-    return;
-  }
-  __builtin_prefetch(&moments[groups[row + 2 * lead]]);
-  const exact::State& state = exact::State::of(moments[groups[row + lead]]);
-  __builtin_prefetch(&state.n);
-  __builtin_prefetch(&state.x.squares);
-  __builtin_prefetch(&state.pair);
+/// Whether a row has the key of the one before it. A NaN never does, which only costs time.
+bool repeats_key(std::span<const table::Column> keys, std::size_t row) {
+  return std::ranges::all_of(keys, [row](const table::Column& key) {
+    const auto repeats = [row](const auto& all) { return all.empty() || all[row] == all[row - 1]; };
+    return repeats(key.texts) && repeats(key.units) && repeats(key.valid) && repeats(key.reals) &&
+           (key.reals.empty() || std::signbit(key.reals[row]) == std::signbit(key.reals[row - 1]));
+  });
+}
+
+std::string packed(const Key& key) {
+  std::string bytes;
+  Packing<Key>::write(key, bytes);
+  return bytes;
 }
 
 }  // namespace
@@ -52,7 +50,7 @@ void read_key(std::span<const table::Column> columns, std::size_t row, Key& key)
   }
 }
 
-std::size_t GroupIndex::place_of(const Key& key, std::uint32_t hash) const {
+std::size_t GroupIndex::place_of(std::string_view key, std::uint32_t hash) const {
   const std::size_t mask = slots_.size() - 1;
   std::size_t place = hash & mask;
   while (slots_[place].group != vacant &&
@@ -65,12 +63,13 @@ std::size_t GroupIndex::place_of(const Key& key, std::uint32_t hash) const {
 void GroupIndex::grow() {
   for (const Slot slot : std::exchange(slots_, std::vector<Slot>(2 * slots_.size()))) {
     if (slot.group != vacant) {
-      slots_[place_of(keys_[slot.group], slot.hash)] = slot;
+      // A packed key is never empty, so this finds a vacant place without reading the key.
+      slots_[place_of({}, slot.hash)] = slot;
     }
   }
 }
 
-std::uint32_t GroupIndex::number(const Key& key, std::uint32_t hash) {
+std::uint32_t GroupIndex::number(std::string_view key, std::uint32_t hash) {
   if (2 * keys_.size() > slots_.size()) {
     grow();
   }
@@ -82,13 +81,15 @@ std::uint32_t GroupIndex::number(const Key& key, std::uint32_t hash) {
                       oracle::counted(most_groups, "group")));
     }
     slot = {hash, static_cast<std::uint32_t>(keys_.size())};
-    keys_.push_back(key);
+    keys_.bytes += key;
+    keys_.end_key();
   }
   return slot.group;
 }
 
 /// Finding a key takes three reads, each at an address from the last.
-void GroupIndex::prefetch(std::span<const std::uint32_t> hashes, std::size_t row) const {
+[[gnu::always_inline]] inline void GroupIndex::prefetch(std::span<const std::uint32_t> hashes,
+                                                        std::size_t row) const {
   if (row + 3 * lead >= hashes.size()) {
     return;
   }
@@ -97,7 +98,7 @@ void GroupIndex::prefetch(std::span<const std::uint32_t> hashes, std::size_t row
   };
   __builtin_prefetch(&slot(3));
   if (slot(2).group != vacant) {
-    __builtin_prefetch(&keys_[slot(2).group]);
+    __builtin_prefetch(&keys_.bounds[slot(2).group]);
   }
   if (slot(1).group != vacant) {
     __builtin_prefetch(keys_[slot(1).group].data());
@@ -105,52 +106,38 @@ void GroupIndex::prefetch(std::span<const std::uint32_t> hashes, std::size_t row
 }
 
 std::vector<std::uint32_t> GroupIndex::add(std::span<const table::Column> keys) {
-  std::vector<std::uint32_t> hashes(keys.empty() ? 0 : keys.front().size());
-  Key key;
-  for (std::size_t row = 0; row < hashes.size(); ++row) {
-    read_key(keys, row, key);
-    hashes[row] = hash_of(key);
+  std::vector<std::uint32_t> groups(keys.empty() ? 0 : keys.front().size());
+  // Sorted rows come in runs with one key, and each run is looked up once.
+  Keys runs;
+  std::vector<std::uint32_t> hashes;
+  for (std::size_t row = 0; row < groups.size(); ++row) {
+    if (row == 0 || !repeats_key(keys, row)) {
+      pack_key(keys, row, runs.bytes);
+      runs.end_key();
+      hashes.push_back(hash_of(runs[hashes.size()]));
+    }
+    groups[row] = static_cast<std::uint32_t>(hashes.size() - 1);
   }
-  std::vector<std::uint32_t> groups(hashes.size());
-  for (std::size_t row = 0; row < hashes.size(); ++row) {
-    prefetch(hashes, row);
-    read_key(keys, row, key);
-    groups[row] = number(key, hashes[row]);
+  std::vector<std::uint32_t> of_runs(hashes.size());
+  for (std::size_t run = 0; run < hashes.size(); ++run) {
+    prefetch(hashes, run);
+    of_runs[run] = number(runs[run], hashes[run]);
+  }
+  for (std::uint32_t& group : groups) {
+    group = of_runs[group];
   }
   return groups;
 }
 
-std::uint32_t GroupIndex::add(const Key& key) { return number(key, hash_of(key)); }
-
-std::optional<std::uint32_t> GroupIndex::find(const Key& key) const {
-  const std::uint32_t group = slots_[place_of(key, hash_of(key))].group;
-  return group == vacant ? std::nullopt : std::optional(group);
+std::uint32_t GroupIndex::add(const Key& key) {
+  const std::string bytes = packed(key);
+  return number(bytes, hash_of(bytes));
 }
 
-std::vector<Key> GroupIndex::release() { return std::exchange(*this, {}).keys_; }
-
-void accumulate(std::vector<Moments>& moments, std::span<const std::uint32_t> groups,
-                const table::Column& x, const table::Column* y, const Keep& keep) {
-  const auto add = [&](std::size_t group, std::size_t first, std::size_t count) {
-    if (group >= moments.size()) {
-      moments.resize(group + 1, Moments(keep));
-    }
-    if (y == nullptr) {
-      moments[group].add(x.values(first, count));
-    } else {
-      moments[group].add_pairs(y->values(first, count), x.values(first, count));
-    }
-  };
-  if (groups.empty() && x.size() > 0) {
-    add(0, 0, x.size());
-  }
-  for (std::size_t first = 0, end = 0; first < groups.size(); first = end) {
-    while (end < groups.size() && groups[end] == groups[first]) {
-      ++end;
-    }
-    prefetch(moments, groups, first);
-    add(groups[first], first, end - first);
-  }
+std::optional<std::uint32_t> GroupIndex::find(const Key& key) const {
+  const std::string bytes = packed(key);
+  const std::uint32_t group = slots_[place_of(bytes, hash_of(bytes))].group;
+  return group == vacant ? std::nullopt : std::optional(group);
 }
 
 }  // namespace aggoracle::input

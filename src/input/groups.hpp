@@ -3,10 +3,12 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <ranges>
 #include <span>
+#include <string>
+#include <string_view>
 #include <vector>
 
-#include "aggoracle/moments.hpp"
 #include "input/key.hpp"
 #include "table/batch.hpp"
 
@@ -22,9 +24,12 @@ class GroupIndex {
   std::uint32_t add(const Key& key);
   [[nodiscard]] std::optional<std::uint32_t> find(const Key& key) const;
 
-  [[nodiscard]] const std::vector<Key>& keys() const { return keys_; }
-  /// Leaves the index empty.
-  std::vector<Key> release();
+  /// Copies of them, by their numbers.
+  [[nodiscard]] auto keys() const {
+    return std::views::iota(std::uint32_t{0}, static_cast<std::uint32_t>(keys_.size())) |
+           std::views::transform(
+               [this](std::uint32_t group) { return Packing<Key>::read(keys_[group].data()); });
+  }
 
  private:
   static constexpr std::uint32_t vacant = UINT32_MAX;
@@ -34,21 +39,28 @@ class GroupIndex {
     std::uint32_t group = vacant;
   };
 
-  [[nodiscard]] std::size_t place_of(const Key& key, std::uint32_t hash) const;
-  std::uint32_t number(const Key& key, std::uint32_t hash);
+  /// Packed keys, end to end.
+  struct Keys {
+    std::string bytes;
+    std::vector<std::size_t> bounds{0};
+
+    [[nodiscard]] std::size_t size() const { return bounds.size() - 1; }
+    std::string_view operator[](std::size_t index) const {
+      return {bytes.data() + bounds[index], bounds[index + 1] - bounds[index]};
+    }
+    void end_key() { bounds.push_back(bytes.size()); }
+  };
+
+  [[nodiscard]] std::size_t place_of(std::string_view key, std::uint32_t hash) const;
+  std::uint32_t number(std::string_view key, std::uint32_t hash);
   void prefetch(std::span<const std::uint32_t> hashes, std::size_t row) const;
   void grow();
 
-  std::vector<Key> keys_;
+  Keys keys_;
   std::vector<Slot> slots_ = std::vector<Slot>(16);
 };
 
 /// Sets `key` to one row of the key columns, reusing its storage.
 void read_key(std::span<const table::Column> columns, std::size_t row, Key& key);
-
-/// Adds each row of x, or of y and x, to its group's moments, which it makes as needed.
-/// Without group numbers, all rows go to the first.
-void accumulate(std::vector<Moments>& moments, std::span<const std::uint32_t> groups,
-                const table::Column& x, const table::Column* y, const Keep& keep = {});
 
 }  // namespace aggoracle::input

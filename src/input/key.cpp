@@ -6,12 +6,32 @@
 #include "table/strings.hpp"
 
 namespace aggoracle::input {
+namespace {
+
+void put_value(std::optional<std::string_view> value, std::string& bytes) {
+  put_count(value ? value->size() + 1 : 0, bytes);
+  bytes += value.value_or("");
+}
+
+}  // namespace
+
+void pack_key(std::span<const table::Column> columns, std::size_t row, std::string& bytes) {
+  put_count(columns.size(), bytes);
+  for (const table::Column& column : columns) {
+    if (column.is_null(row)) {
+      put_value(std::nullopt, bytes);
+    } else if (column.texts.empty()) {
+      put_value(column.text(row), bytes);
+    } else {
+      put_value(column.texts[row], bytes);
+    }
+  }
+}
 
 bool Packing<Key>::write(const Key& key, std::string& bytes) {
   put_count(key.size(), bytes);
   for (const auto& value : key) {
-    put_count(value ? value->size() + 1 : 0, bytes);
-    bytes += value.value_or("");
+    put_value(value, bytes);
   }
   return true;
 }

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "input/packed_list.hpp"
+#include "table/batch.hpp"
 
 namespace aggoracle::input {
 
@@ -16,6 +18,9 @@ struct Packing<Key> {
   static bool write(const Key& key, std::string& bytes);
   static Key read(const char* bytes);
 };
+
+/// Appends what Packing<Key> would write for one row of the key columns.
+void pack_key(std::span<const table::Column> columns, std::size_t row, std::string& bytes);
 
 /// A group as a person reads it: region=East, year=2026.
 std::string describe(const std::vector<std::string>& names, const Key& key);

@@ -1,10 +1,8 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
-#include <deque>
 #include <functional>
-#include <span>
+#include <memory>
 #include <string_view>
 
 #include "aggoracle/oracle.hpp"
@@ -28,13 +26,10 @@ struct RowSet {
   double y_slack = 0;
   /// The values of x, if they were few enough to keep. They only serve to name a cause.
   const table::Column* values = nullptr;
+  /// Keeps the moments and the trace alive, if they were made just for this.
+  std::shared_ptr<const void> owner = nullptr;
 };
 
 using RowSetVisitor = std::function<void(const RowSet&)>;
-
-/// Adds each row of x, or of y and x, to its group's trace, which it makes as needed.
-/// Without group numbers, all rows go to the first.
-void accumulate(std::deque<oracle::Trace>& traces, std::span<const std::uint32_t> groups,
-                const table::Column& x, const table::Column* y);
 
 }  // namespace aggoracle::input

@@ -44,30 +44,28 @@ std::string title_of(const Series& series) {
   return series.location.empty() ? series.expression : series.expression + " in " + series.location;
 }
 
-/// The ranks are copied out, as sorting through a million results would mostly wait for memory.
-std::vector<std::size_t> worst_to_best(const run::Verdicts& verdicts) {
-  std::vector<std::tuple<int, double, std::size_t>> ranks;
-  ranks.reserve(verdicts.results.size());
-  for (const Result& result : verdicts.results.values()) {
-    const Judgement& judgement = result.judgement;
-    const double worst = judgement.digits ? std::numeric_limits<double>::infinity() : 0;
-    const int rank = judgement.suspicious ? 2 * static_cast<int>(Verdict::anomaly) - 1
-                                          : 2 * static_cast<int>(judgement.verdict);
-    ranks.emplace_back(-rank, -judgement.rel_error.value_or(worst), ranks.size());
-  }
-  std::ranges::sort(ranks);
-  const auto places = std::views::elements<2>(ranks);
-  return {places.begin(), places.end()};
+/// Sorts from the worst to the best, and then by the place among the results.
+using Rank = std::tuple<int, double, std::size_t>;
+
+Rank rank_of(const Judgement& judgement, std::size_t index) {
+  const double worst = judgement.digits ? std::numeric_limits<double>::infinity() : 0;
+  const int rank = judgement.suspicious ? 2 * static_cast<int>(Verdict::anomaly) - 1
+                                        : 2 * static_cast<int>(judgement.verdict);
+  return {-rank, -judgement.rel_error.value_or(worst), index};
 }
+
+/// Of one series.
+struct Totals {
+  std::map<Verdict, std::uint64_t> counts;
+  int fewest_digits = 18;
+  std::optional<Rank> worst;
+};
 
 class Composer {
  public:
   Composer(const run::Verdicts& verdicts, const run::Policy& policy)
-      : verdicts_(verdicts), policy_(policy), order_(worst_to_best(verdicts)) {
-    for (const Result& result : verdicts.results.values()) {
-      ++counts_[result.judgement.verdict];
-      suspicious_ += result.judgement.suspicious ? 1 : 0;
-    }
+      : verdicts_(verdicts), policy_(policy), totals_(verdicts.series.size()) {
+    survey();
     for (const Series& series : verdicts.series) {
       has_keys_ = has_keys_ || !series.key_names.value_or(verdicts.key_names).empty();
       has_engines_ = has_engines_ || !series.engine.empty() || !series.side.empty();
@@ -103,6 +101,28 @@ class Composer {
   }
 
  private:
+  /// One pass in order, since each of a million results has to be unpacked.
+  void survey() {
+    std::vector<Rank> ranks;
+    ranks.reserve(verdicts_.results.size());
+    for (const Result& result : verdicts_.results.values()) {
+      const Judgement& judgement = result.judgement;
+      const Rank rank = ranks.emplace_back(rank_of(judgement, ranks.size()));
+      Totals& own = totals_[result.series];
+      own.worst = std::min(own.worst.value_or(rank), rank);
+      own.fewest_digits = std::min(own.fewest_digits, judgement.digits.value_or(18));
+      ++own.counts[judgement.verdict];
+      ++counts_[judgement.verdict];
+      suspicious_ += judgement.suspicious ? 1 : 0;
+      any_fails_ = any_fails_ || policy_.fails(judgement);
+      any_rows_ = any_rows_ || judgement.n > 0;
+      needs_words_.push_back(needs_words(result));
+    }
+    std::ranges::sort(ranks);
+    const auto places = std::views::elements<2>(ranks);
+    order_.assign(places.begin(), places.end());
+  }
+
   [[nodiscard]] const Series& series_of(const Result& result) const {
     return verdicts_.series[result.series];
   }
@@ -131,7 +151,7 @@ class Composer {
     if (counts_.contains(Verdict::indeterminate)) {
       return headline("No bug can be proved, but not every answer can be trusted.", Tone::warning);
     }
-    if (any([&](const Judgement& judgement) { return policy_.fails(judgement); })) {
+    if (any_fails_) {
       return headline("Rounding explains every answer, but not all are accurate enough.",
                       Tone::bad);
     }
@@ -148,15 +168,10 @@ class Composer {
                                   judged, counted(all, "aggregate")),
                       Tone::warning);
     }
-    if (!any([](const Judgement& judgement) { return judgement.n > 0; })) {
+    if (!any_rows_) {
       return headline("The aggregates had no rows, so little was tested.", Tone::warning);
     }
     return headline("Every answer judged is right, within rounding.", Tone::good);
-  }
-
-  template <typename Test>
-  [[nodiscard]] bool any(Test test) const {
-    return std::ranges::any_of(verdicts_.results.values(), test, &Result::judgement);
   }
 
   [[nodiscard]] const Judgement& worst_judged() const {
@@ -201,20 +216,11 @@ class Composer {
   }
 
   void add_summary() {
-    struct Totals {
-      std::map<Verdict, std::uint64_t> counts;
-      int fewest_digits = 18;
-    };
-    std::vector<Totals> totals(verdicts_.series.size());
-    std::vector<std::uint32_t> ranked;
-    for (const std::size_t index : order_) {
-      const Result result = verdicts_.results.value(index);
-      Totals& own = totals[result.series];
-      if (own.counts.empty()) {
-        ranked.push_back(result.series);
+    std::map<Rank, std::size_t> ranked;
+    for (std::size_t index = 0; index < totals_.size(); ++index) {
+      if (const auto& worst = totals_[index].worst) {
+        ranked.emplace(*worst, index);
       }
-      ++own.counts[result.judgement.verdict];
-      own.fewest_digits = std::min(own.fewest_digits, result.judgement.digits.value_or(18));
     }
     Table table{.header = {"aggregate"}};
     if (has_engines_) {
@@ -224,13 +230,13 @@ class Composer {
       table.header.emplace_back(name(verdict));
     }
     table.header.emplace_back("fewest digits");
-    for (const std::uint32_t index : ranked) {
+    for (const auto& [worst, index] : ranked) {
       std::vector<Cell>& row = table.rows.emplace_back(leading_cells(verdicts_.series[index]));
       for (const Verdict verdict : worst_first) {
-        const std::uint64_t count = totals[index].counts[verdict];
+        const std::uint64_t count = totals_[index].counts[verdict];
         row.emplace_back(std::to_string(count), count == 0 ? Tone::muted : tone_of(verdict));
       }
-      const int digits = totals[index].fewest_digits;
+      const int digits = totals_[index].fewest_digits;
       row.emplace_back(digits > 17 ? "-" : std::to_string(digits));
     }
     document_.add(std::move(table));
@@ -280,7 +286,7 @@ class Composer {
 
   [[nodiscard]] bool needs_words(const Result& result) const {
     const Judgement& judgement = result.judgement;
-    return order_.size() == 1 ||
+    return verdicts_.results.size() == 1 ||
            (has_sides_ && verdicts_.groups.size() == 1 && judgement.verdict != Verdict::exact) ||
            judgement.suspicious || !result.remarks().advice.empty() ||
            judgement.verdict > Verdict::bounded || policy_.fails(judgement) ||
@@ -292,12 +298,15 @@ class Composer {
     std::set<std::tuple<std::uint32_t, Verdict, Cause>> told;
     std::set<std::string> void_reasons;
     for (const std::size_t index : order_) {
+      if (!needs_words_[index]) {
+        continue;
+      }
       const Result result = verdicts_.results.value(index);
       if (result.judgement.verdict == Verdict::voided) {
         if (void_reasons.insert(result.remarks().doubt).second) {
           add_explanation(result);
         }
-      } else if (needs_words(result) && told.size() < most_explanations &&
+      } else if (told.size() < most_explanations &&
                  told.emplace(result.series, result.judgement.verdict, result.judgement.cause)
                      .second) {
         add_explanation(result);
@@ -353,10 +362,14 @@ class Composer {
 
   const run::Verdicts& verdicts_;
   const run::Policy& policy_;
-  std::vector<std::size_t> order_;
+  std::vector<Totals> totals_;
+  std::vector<std::size_t> order_;  ///< From the worst to the best.
+  std::vector<bool> needs_words_;
   std::map<Verdict, std::uint64_t, std::greater<>> counts_;
   std::set<std::string> footnotes_;
   std::uint64_t suspicious_ = 0;
+  bool any_fails_ = false;
+  bool any_rows_ = false;
   bool has_sides_ = has_sides(verdicts_);
   bool has_engines_ = false;
   bool has_keys_ = false;

@@ -27,8 +27,8 @@ void note_assumptions(const Side& side, const oracle::Settings& settings, Verdic
     return;
   }
   std::uint64_t subtracting = 0;
-  std::set<std::string> algorithms;
-  std::set<std::string> readings;
+  std::set<std::string_view> algorithms;
+  std::set<std::string_view> readings;
   for (const Result& result : verdicts.results.values()) {
     const Series& series = verdicts.series[result.series];
     if (series.side != side.name || result.judgement.verdict == Verdict::voided) {
@@ -39,11 +39,11 @@ void note_assumptions(const Side& side, const oracle::Settings& settings, Verdic
       continue;
     }
     if (!settings.algorithm_for(series.aggregate)) {
-      algorithms.emplace(name(result.judgement.algorithm));
+      algorithms.insert(name(result.judgement.algorithm));
     }
     if (!result.exact_decimal.empty() && oracle::is_finite(result.observed)) {
-      readings.emplace(oracle::is_decimal(result.observed) ? "an exact integer or DECIMAL"
-                                                           : "a DOUBLE");
+      readings.insert(oracle::is_decimal(result.observed) ? "an exact integer or DECIMAL"
+                                                          : "a DOUBLE");
     }
   }
   if (subtracting > 0 && !settings.recompute_frames) {

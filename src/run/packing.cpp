@@ -44,7 +44,7 @@ bool Packing<run::Result>::write(const run::Result& result, std::string& bytes) 
   return result.own_remarks == nullptr;
 }
 
-run::Result Packing<run::Result>::read(const char* bytes) {
+[[gnu::flatten]] run::Result Packing<run::Result>::read(const char* bytes) {
   run::Result result;
   take_fields(result_fields(result), bytes);
   return result;

@@ -48,9 +48,11 @@ std::string Verdicts::group_of(const Result& result) const {
 
 std::pair<std::size_t, std::size_t> Verdicts::coverage() const {
   std::vector<bool> judged(series.size());
-  for (const Result& result : results.values()) {
-    if (result.judgement.verdict != Verdict::voided) {
+  for (std::size_t index = 0, left = series.size(); index < results.size() && left > 0; ++index) {
+    const Result result = results.value(index);
+    if (result.judgement.verdict != Verdict::voided && !judged[result.series]) {
       judged[result.series] = true;
+      --left;
     }
   }
   std::map<std::pair<std::string_view, std::string_view>, bool> aggregates;
