@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <iterator>
+#include <ranges>
 #include <utility>
 
 #include "oracle/wording.hpp"
@@ -11,85 +11,7 @@
 namespace aggoracle::run {
 namespace {
 
-std::string statement(const engine::Engine& engine, const std::string& source,
-                      std::span<const std::string> calls, Per per, std::optional<Span> only) {
-  const std::string key = engine.profile().quote(group_column);
-  std::string sql = per == Per::table ? "SELECT " : fmt::format("SELECT {}, ", key);
-  for (std::size_t call = 0; call < calls.size(); ++call) {
-    // Some engines refuse a result with two columns of the same name.
-    sql += fmt::format("{}{} AS a{}", call == 0 ? "" : ", ", calls[call], call);
-  }
-  sql += " FROM " + source;
-  if (only) {
-    sql += fmt::format(" WHERE {0} >= {1} AND {0} < {2}", key, only->first, only->end);
-  }
-  return per == Per::group ? sql + " GROUP BY " + key : sql;
-}
-
-[[noreturn]] void refuse_rows(std::size_t returned, std::size_t due) {
-  throw engine::EngineFailure(
-      fmt::format("the query returned {} instead of {}", oracle::counted(returned, "row"), due));
-}
-
-}  // namespace
-
-std::vector<std::vector<Answer>> ask(engine::Engine& engine, const std::string& source,
-                                     std::span<const std::string> calls, Per per,
-                                     std::size_t groups) {
-  std::vector<std::vector<Answer>> answers;
-  for (const auto& packed : ask_packed(engine, source, calls, per, groups)) {
-    std::ranges::copy(packed.values(), std::back_inserter(answers.emplace_back()));
-  }
-  return answers;
-}
-
-std::vector<input::PackedList<Answer>> ask_packed(engine::Engine& engine, const std::string& source,
-                                                  std::span<const std::string> calls, Per per,
-                                                  std::size_t groups) {
-  std::vector<input::PackedList<Answer>> answers(calls.size());
-  for (auto& own : answers) {
-    own.pack();
-    own.resize(groups);
-  }
-  const std::size_t keys = per == Per::table ? 0 : 1;
-  const auto attempt = [&](Span some_calls, Span some) {
-    some = per == Per::row ? Span{0, groups} : some;
-    std::vector<bool> seen(some.size());
-    const auto take = [&](const table::Batch& batch) {
-      require_shape(batch, batch.rows(), keys + some_calls.size());
-      for (std::size_t row = 0; row < batch.rows(); ++row) {
-        const std::size_t group = keys == 0 ? 0 : place_at(batch.columns[0], row, some);
-        if (seen[group - some.first]) {
-          throw engine::EngineFailure("the query returned a group or a row twice");
-        }
-        seen[group - some.first] = true;
-        for (std::size_t call = 0; call < some_calls.size(); ++call) {
-          answers[some_calls.first + call].set(group,
-                                               engine::answer_at(batch.columns[keys + call], row));
-        }
-      }
-    };
-    engine.query(statement(engine, source, calls.subspan(some_calls.first, some_calls.size()), per,
-                           some.size() == groups ? std::nullopt : std::optional(some)),
-                 take);
-    if (const auto rows = std::count(seen.begin(), seen.end(), true); rows != std::ssize(seen)) {
-      refuse_rows(static_cast<std::size_t>(rows), some.size());
-    }
-  };
-  const auto blame = [&](std::size_t call, std::size_t group, const std::string& message) {
-    for (std::size_t end = per == Per::row ? groups : group + 1; group < end; ++group) {
-      answers[call].set(group, Answer::error(message));
-    }
-  };
-  // Engines limit the columns of a result.
-  constexpr std::size_t most_calls = 200;
-  for (std::size_t first = 0; first < calls.size(); first += most_calls) {
-    narrow_down({first, std::min(calls.size(), first + most_calls)},
-                {0, per == Per::row ? 1 : groups}, attempt, blame, per == Per::row);
-  }
-  return answers;
-}
-
+/// The place that a row's key gives it among `allowed`.
 std::size_t place_at(const table::Column& keys, std::size_t row, Span allowed) {
   const Answer key = engine::answer_at(keys, row);
   const bool inside = key.value >= static_cast<double>(allowed.first) &&
@@ -100,30 +22,123 @@ std::size_t place_at(const table::Column& keys, std::size_t row, Span allowed) {
   return static_cast<std::size_t>(key.value);
 }
 
-void require_shape(const table::Batch& result, std::size_t rows, std::size_t columns) {
-  if (result.rows() != rows || result.columns.size() != columns) {
-    refuse_rows(result.rows(), rows);
+void require_count(std::size_t returned, std::size_t due, const char* unit) {
+  if (returned != due) {
+    throw engine::EngineFailure(
+        fmt::format("the query returned {} instead of {}", oracle::counted(returned, unit), due));
   }
 }
 
-void narrow_down(Span calls, Span groups, const Attempt& attempt, const Blame& blame,
-                 bool any_error) {
+/// Where each of these groups' answers start among them all, and then their number.
+std::vector<std::size_t> starts_of(const Inquiry& inquiry, Span groups) {
+  std::vector<std::size_t> starts{0};
+  for (std::size_t group = groups.first; group < groups.end; ++group) {
+    starts.push_back(starts.back() + inquiry.answers_in(group));
+  }
+  return starts;
+}
+
+void attempt(engine::Engine& engine, const Inquiry& inquiry, Span calls, Span groups,
+             const Listener& listener) {
+  const std::size_t keys = (inquiry.groups ? 1 : 0) + (inquiry.rows.empty() ? 0 : 1);
+  const std::vector<std::size_t> starts = starts_of(inquiry, groups);
+  std::vector<bool> seen(starts.back());
+  std::size_t returned = 0;
+  engine.query(inquiry.sql(calls, groups), [&](const table::Batch& batch) {
+    require_count(batch.columns.size(), keys + calls.size(), "column");
+    for (std::size_t line = 0; line < batch.rows(); ++line, ++returned) {
+      const std::size_t group = inquiry.groups ? place_at(batch.columns[0], line, groups) : 0;
+      const std::size_t row =
+          inquiry.rows.empty() ? 0
+                               : place_at(batch.columns[keys - 1], line, {0, inquiry.rows[group]});
+      const std::size_t place = starts[group - groups.first] + row;
+      if (seen[place]) {
+        throw engine::EngineFailure("the query returned a group or a row twice");
+      }
+      seen[place] = true;
+      for (std::size_t call = 0; call < calls.size(); ++call) {
+        listener.answer(calls.first + call, group, row,
+                        engine::answer_at(batch.columns[keys + call], line));
+      }
+    }
+  });
+  require_count(returned, seen.size(), "row");
+}
+
+void narrow_down(engine::Engine& engine, const Inquiry& inquiry, Span calls, Span groups,
+                 const Listener& listener) {
+  if (listener.wants &&
+      std::ranges::none_of(std::views::iota(calls.first, calls.end), listener.wants)) {
+    return;
+  }
   try {
-    attempt(calls, groups);
+    attempt(engine, inquiry, calls, groups, listener);
   } catch (const engine::QueryError& error) {
-    if (!any_error && !error.arithmetic()) {
+    if (!inquiry.any_error && inquiry.rows.empty() && !error.arithmetic()) {
       throw engine::EngineFailure(error.what());
     }
     if (calls.size() > 1) {
-      narrow_down(calls.lower(), groups, attempt, blame, any_error);
-      narrow_down(calls.upper(), groups, attempt, blame, any_error);
+      narrow_down(engine, inquiry, calls.lower(), groups, listener);
+      narrow_down(engine, inquiry, calls.upper(), groups, listener);
     } else if (groups.size() > 1) {
-      narrow_down(calls, groups.lower(), attempt, blame, any_error);
-      narrow_down(calls, groups.upper(), attempt, blame, any_error);
+      narrow_down(engine, inquiry, calls, groups.lower(), listener);
+      narrow_down(engine, inquiry, calls, groups.upper(), listener);
     } else {
-      blame(calls.first, groups.first, error.what());
+      listener.error(calls.first, groups.first, error);
     }
   }
+}
+
+}  // namespace
+
+std::string Inquiry::sql(Span some_calls, Span some_groups) const {
+  std::vector<std::string> columns;
+  if (groups) {
+    columns.emplace_back(group_column);
+  }
+  if (!rows.empty()) {
+    columns.push_back(row_column);
+  }
+  for (std::size_t call = 0; call < some_calls.size(); ++call) {
+    // Some engines refuse a result with two columns of the same name.
+    columns.push_back(fmt::format("{} AS a{}", calls[some_calls.first + call], call));
+  }
+  std::string where = condition;
+  if (some_groups.size() < all_groups().size()) {
+    where += fmt::format("{0}{1} >= {2} AND {1} < {3}", where.empty() ? "" : " AND ", group_column,
+                         some_groups.first, some_groups.end);
+  }
+  return fmt::format("SELECT {} FROM {}{}{}{}", fmt::join(columns, ", "), source,
+                     where.empty() ? "" : " WHERE ", where,
+                     groups && rows.empty() ? fmt::format(" GROUP BY {}", group_column) : "");
+}
+
+void ask(engine::Engine& engine, const Inquiry& inquiry, const Listener& listener) {
+  // Engines limit the columns of a result.
+  constexpr std::size_t most_calls = 200;
+  for (std::size_t first = 0; first < inquiry.calls.size(); first += most_calls) {
+    narrow_down(engine, inquiry, {first, std::min(inquiry.calls.size(), first + most_calls)},
+                inquiry.all_groups(), listener);
+  }
+}
+
+std::vector<input::PackedList<Answer>> ask(engine::Engine& engine, const Inquiry& inquiry) {
+  const std::vector<std::size_t> starts = starts_of(inquiry, inquiry.all_groups());
+  std::vector<input::PackedList<Answer>> answers(inquiry.calls.size());
+  for (auto& own : answers) {
+    own.pack();
+    own.resize(starts.back());
+  }
+  const auto take = [&](std::size_t call, std::size_t group, std::size_t row, Answer answer) {
+    answers[call].set(starts[group] + row, std::move(answer));
+  };
+  const auto blame = [&](std::size_t call, std::size_t group, const engine::QueryError& error) {
+    for (std::size_t row = 0; row < inquiry.answers_in(group); ++row) {
+      take(call, group, row, Answer::error(error.what()));
+    }
+  };
+  ask(engine, inquiry, {take, blame});
+  return answers;
 }
 
 }  // namespace aggoracle::run

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 #include <functional>
-#include <span>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -20,26 +20,6 @@ namespace aggoracle::run {
 /// The integer column that numbers a loaded table's groups from 0.
 inline constexpr const char* group_column = "g";
 
-/// How the answers to a call are laid out.
-enum class Per : std::uint8_t {
-  table,  ///< One answer.
-  group,  ///< One for each value of `group_column`.
-  row,    ///< One for each row, which `group_column` numbers. The calls are windows.
-};
-
-/// Has the engine compute calls, such as "var_pop(x)", over a table or a subquery. Gives
-/// answers[call][group]. An arithmetic error becomes the answer of just the calls and groups that
-/// raise it, and any other is an EngineFailure. Any error in a window is the answer of all its
-/// rows.
-std::vector<std::vector<Answer>> ask(engine::Engine& engine, const std::string& source,
-                                     std::span<const std::string> calls, Per per = Per::table,
-                                     std::size_t groups = 1);
-
-/// The same, for so many groups or rows that their answers are better packed.
-std::vector<input::PackedList<Answer>> ask_packed(engine::Engine& engine, const std::string& source,
-                                                  std::span<const std::string> calls, Per per,
-                                                  std::size_t groups);
-
 /// The calls or groups [first, end).
 struct Span {
   std::size_t first;
@@ -50,18 +30,43 @@ struct Span {
   [[nodiscard]] Span upper() const { return {first + size() / 2, end}; }
 };
 
-using Attempt = std::function<void(Span calls, Span groups)>;
-using Blame = std::function<void(std::size_t call, std::size_t group, const std::string& message)>;
+/// What an engine is to compute over a table or a subquery.
+struct Inquiry {
+  std::string source;
+  std::vector<std::string> calls;  ///< Such as "var_pop(x)", with any FILTER and OVER.
+  std::string condition;           ///< That of WHERE, if there is one.
+  /// How many groups, or partitions of a window, `group_column` numbers. Unset if there are none.
+  std::optional<std::size_t> groups;
+  /// If the calls are windows: the rows of each partition, and the column that numbers them from 0.
+  std::vector<std::size_t> rows;
+  std::string row_column;
+  /// Any error is an answer, as it always is in a window. Otherwise only one of arithmetic is, and
+  /// any other is an EngineFailure.
+  bool any_error = false;
 
-/// One error fails a whole query. This attempts halves until each is pinned on one call and group.
-/// An error that is not arithmetic is an EngineFailure, unless `any_error` is set.
-void narrow_down(Span calls, Span groups, const Attempt& attempt, const Blame& blame,
-                 bool any_error = false);
+  [[nodiscard]] Span all_groups() const { return {0, groups.value_or(1)}; }
+  [[nodiscard]] std::size_t answers_in(std::size_t group) const {
+    return rows.empty() ? 1 : rows[group];
+  }
+  /// The query for some of it. Its columns are the keys, and then a0, a1 and so on.
+  [[nodiscard]] std::string sql(Span some_calls, Span some_groups) const;
+  [[nodiscard]] std::string sql() const { return sql({0, calls.size()}, all_groups()); }
+};
 
-/// The place that a row's key gives it among `allowed`. Throws EngineFailure for any other key.
-std::size_t place_at(const table::Column& keys, std::size_t row, Span allowed);
+struct Listener {
+  /// An error, or the answer to a smaller query, may come later and then replaces it.
+  std::function<void(std::size_t call, std::size_t group, std::size_t row, Answer)> answer;
+  /// It stands for all the group's rows.
+  std::function<void(std::size_t call, std::size_t group, const engine::QueryError&)> error;
+  /// If set, a query is left out unless one of its calls is still wanted.
+  std::function<bool(std::size_t call)> wants = {};
+};
 
-/// Throws EngineFailure unless a result has this shape.
-void require_shape(const table::Batch& result, std::size_t rows, std::size_t columns);
+/// One error fails a whole query, so this asks for halves until each error is pinned on one call
+/// and group. Throws EngineFailure unless just the rows that are due come back.
+void ask(engine::Engine& engine, const Inquiry& inquiry, const Listener& listener);
+
+/// Gives each call's answers, errors included, in the order of the groups and their rows.
+std::vector<input::PackedList<Answer>> ask(engine::Engine& engine, const Inquiry& inquiry);
 
 }  // namespace aggoracle::run

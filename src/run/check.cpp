@@ -161,7 +161,7 @@ std::uint64_t check_part(engine::Engine& engine, const CheckRequest& request,
                      : load(engine, rows, part, inputs.arguments());
   const std::span<const engine::Transport> transport = table.transport();
   std::vector<Judge> judges;
-  std::vector<std::string> calls;
+  Inquiry inquiry{.source = table.sql_name()};
   for (std::size_t call = part.calls.first; call < part.calls.end; ++call) {
     Judge& judge =
         judges.emplace_back(Author::of(engine), request.question(call, inputs), request.settings);
@@ -173,14 +173,19 @@ std::uint64_t check_part(engine::Engine& engine, const CheckRequest& request,
       judge.add_doubt(key.failure);
     }
     if (judge.doubt().empty()) {
-      calls.push_back(judge.function().call(column_name(columns.back()),
-                                            column_name(columns.front()),
-                                            request.calls[call].fraction) +
-                      (request.window ? over(*request.window) : ""));
+      inquiry.calls.push_back(judge.function().call(column_name(columns.back()),
+                                                    column_name(columns.front()),
+                                                    request.calls[call].fraction) +
+                              (request.window ? over(*request.window) : ""));
     }
   }
-  const Per per = request.window ? Per::row : request.group_by.empty() ? Per::table : Per::group;
-  auto answers = ask_packed(engine, table.sql_name(), calls, per, inputs.groups());
+  if (request.window) {
+    inquiry.rows = {inputs.groups()};
+    inquiry.row_column = group_column;
+  } else if (!request.group_by.empty()) {
+    inquiry.groups = inputs.groups();
+  }
+  auto answers = ask(engine, inquiry);
   auto next = answers.begin();
   for (std::size_t call = part.calls.first; call < part.calls.end; ++call) {
     Judge& judge = judges[call - part.calls.first];

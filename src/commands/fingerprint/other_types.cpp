@@ -12,6 +12,7 @@
 #include "engine/profile/definition.hpp"
 #include "oracle/algorithms/family.hpp"
 #include "oracle/answer.hpp"
+#include "run/ask.hpp"
 #include "run/probes/run_probes.hpp"
 
 namespace aggoracle::commands {
@@ -48,12 +49,9 @@ std::vector<reference::Probe> probes_of(Kind kind, bool linear, std::uint64_t se
 }
 
 bool is_refused(engine::Engine& engine, const Function& function, const std::string& table) {
-  try {
-    engine.query(fmt::format("SELECT {} AS a FROM {}", function.call("x", "x"), table));
-    return false;
-  } catch (const engine::QueryError&) {
-    return true;
-  }
+  const run::Inquiry inquiry{
+      .source = table, .calls = {function.call("x", "x")}, .any_error = true};
+  return run::ask(engine, inquiry).front().front().kind == Answer::Kind::error;
 }
 
 /// From the strictest. Only an answer that is itself an integer or decimal suggests exactness.

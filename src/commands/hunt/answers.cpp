@@ -1,7 +1,7 @@
 #include "commands/hunt/answers.hpp"
 
 #include <algorithm>
-#include <set>
+#include <utility>
 
 namespace aggoracle::commands::hunt {
 namespace {
@@ -28,34 +28,23 @@ class Observer {
   }
 
   void ask(const std::string& source) {
-    // Engines limit the columns of a result.
-    constexpr std::size_t most_columns = 200;
-    const std::size_t cases = trial_.cases.size();
-    const std::size_t step =
-        query_.grouped ? cases : std::max<std::size_t>(1, most_columns / functions_.size());
     // Each error takes a few queries to pin down, and more of them would say nothing new.
     constexpr int most_errors = 8;
     std::vector<int> errors(functions_.size());
-    const auto attempt = [&](run::Span calls, run::Span some) {
-      if (calls.size() == 1 && errors[calls.first] >= most_errors) {
-        return;
-      }
-      const auto functions = functions_.subspan(calls.first, calls.size());
-      try {
-        record(engine_.query(statement(trial_, functions, some, source)), calls, some);
-      } catch (const engine::QueryError& error) {
-        refused_[calls.first] = refused_[calls.first] || (calls.size() == 1 && !error.arithmetic());
-        throw;
-      }
+    const std::size_t across = query_.grouped ? 1 : trial_.cases.size();
+    const auto answers_of = [&](std::size_t call, std::size_t group) -> Answers& {
+      return answers_[group + call % across][call / across];
     };
-    const auto blame = [&](std::size_t call, std::size_t index, const std::string& message) {
-      ++errors[call];
-      std::ranges::fill(answers_[index][call], Answer::error(message));
+    const auto take = [&](std::size_t call, std::size_t group, std::size_t row, Answer answer) {
+      answers_of(call, group)[row] = std::move(answer);
     };
-    for (std::size_t first = 0; first < cases; first += step) {
-      run::narrow_down({0, functions_.size()}, {first, std::min(cases, first + step)}, attempt,
-                       blame, true);
-    }
+    const auto blame = [&](std::size_t call, std::size_t group, const engine::QueryError& error) {
+      ++errors[call / across];
+      refused_[call / across] = refused_[call / across] || !error.arithmetic();
+      std::ranges::fill(answers_of(call, group), Answer::error(error.what()));
+    };
+    const auto wants = [&](std::size_t call) { return errors[call / across] < most_errors; };
+    run::ask(engine_, inquiry_of(trial_, functions_, source), {take, blame, wants});
   }
 
   void judge_case(std::size_t index, const Visitor& visit) const {
@@ -96,31 +85,6 @@ class Observer {
  private:
   static std::pair<Verdict, bool> blame_of(const run::Result& result) {
     return {result.judgement.verdict, !result.known()};
-  }
-
-  void record(const table::Batch& result, run::Span calls, run::Span cases) {
-    const std::size_t keys = (query_.grouped ? 1 : 0) + (query_.frame ? 1 : 0);
-    const std::size_t across = query_.grouped ? 1 : cases.size();
-    std::size_t due = 0;
-    for (std::size_t index = cases.first; index + across <= cases.end; index += across) {
-      due += answers_[index].front().size();
-    }
-    run::require_shape(result, due, keys + calls.size() * across);
-    std::set<std::pair<std::size_t, std::size_t>> seen;
-    for (std::size_t line = 0; line < due; ++line) {
-      const std::size_t first =
-          query_.grouped ? run::place_at(result.columns[0], line, cases) : cases.first;
-      const std::size_t row = query_.frame ? run::place_at(result.columns[keys - 1], line,
-                                                           {0, trial_.cases[first].rows()})
-                                           : 0;
-      if (!seen.emplace(first, row).second) {
-        throw engine::EngineFailure("the query returned a group or a row twice");
-      }
-      for (std::size_t place = 0; place < calls.size() * across; ++place) {
-        answers_[first + place % across][calls.first + place / across][row] =
-            engine::answer_at(result.columns[keys + place], line);
-      }
-    }
   }
 
   engine::Engine& engine_;

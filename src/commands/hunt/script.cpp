@@ -166,8 +166,7 @@ class Prover {
     runner_.with_engine(trial_.query, [&](engine::Engine& engine) {
       const engine::LoadedTable table = engine.load(rows_);
       std::vector<std::string> statements = settings();
-      statements.push_back(
-          statement(trial_, functions_, {0, trial_.cases.size()}, table.sql_name()));
+      statements.push_back(inquiry_of(trial_, functions_, table.sql_name()).sql());
       try {
         const table::Batch reply =
             engine.query(fmt::format("PROGRAM {}", fmt::join(statements, ";\n")));
@@ -189,7 +188,7 @@ class Prover {
   }
 
   [[nodiscard]] std::string query_on(const Writer& writer) const {
-    return statement(trial_, functions_, {0, trial_.cases.size()}, writer.source());
+    return inquiry_of(trial_, functions_, writer.source()).sql();
   }
 
   [[nodiscard]] Script write(const engine::Engine& engine, Notation notation) const {

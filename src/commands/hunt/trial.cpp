@@ -91,17 +91,6 @@ std::string modifiers(const Query& query) {
   return text;
 }
 
-std::string where_clause(const Trial& trial, run::Span cases) {
-  std::vector<std::string> conditions;
-  if (trial.query.filter == Filter::where) {
-    conditions.emplace_back("k = 1");
-  }
-  if (trial.query.grouped && cases.size() < trial.cases.size()) {
-    conditions.push_back(fmt::format("g >= {} AND g < {}", cases.first, cases.end));
-  }
-  return conditions.empty() ? "" : fmt::format(" WHERE {}", fmt::join(conditions, " AND "));
-}
-
 }  // namespace
 
 input::Extent Frame::at(std::size_t row, std::size_t rows) const {
@@ -171,23 +160,25 @@ table::Batch lay_out(const Trial& trial, std::span<const engine::Function> funct
   return batch;
 }
 
-std::string statement(const Trial& trial, std::span<const engine::Function> functions,
-                      run::Span cases, const std::string& source) {
+run::Inquiry inquiry_of(const Trial& trial, std::span<const engine::Function> functions,
+                        const std::string& source) {
   const Query& query = trial.query;
+  run::Inquiry inquiry{.source = source,
+                       .condition = query.filter == Filter::where ? "k = 1" : "",
+                       .groups = query.grouped ? std::optional(trial.cases.size()) : std::nullopt,
+                       .row_column = "i",
+                       .any_error = true};
   const std::string after = modifiers(query);
-  std::vector<std::string> calls;
   for (const engine::Function& function : functions) {
-    for (std::size_t index = cases.first; index < (query.grouped ? cases.first + 1 : cases.end);
-         ++index) {
+    for (std::size_t index = 0; index < (query.grouped ? 1 : trial.cases.size()); ++index) {
       const std::string end = suffix(trial, index);
-      calls.push_back(fmt::format(
-          "{}{} AS a{}", function.call("x" + end, "y" + end, query.fraction), after, calls.size()));
+      inquiry.calls.push_back(function.call("x" + end, "y" + end, query.fraction) + after);
     }
   }
-  return fmt::format("SELECT {}{}{} FROM {}{}{}", query.grouped ? "g, " : "",
-                     query.frame ? "i, " : "", fmt::join(calls, ", "), source,
-                     where_clause(trial, cases),
-                     query.grouped && !query.frame ? " GROUP BY g" : "");
+  for (std::size_t group = 0; query.frame && group < inquiry.all_groups().end; ++group) {
+    inquiry.rows.push_back(trial.cases[group].rows());
+  }
+  return inquiry;
 }
 
 }  // namespace aggoracle::commands::hunt

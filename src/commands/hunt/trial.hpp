@@ -69,9 +69,8 @@ std::string cell_text(const table::Column& column, std::size_t row);
 /// The trial's table. It has no y unless a function takes two arguments.
 table::Batch lay_out(const Trial& trial, std::span<const engine::Function> functions);
 
-/// The query for some of the cases. Its columns are g if it is grouped, i if it has a frame, and
-/// then a0, a1 and so on: one for each function, or without groups for each function and case.
-std::string statement(const Trial& trial, std::span<const engine::Function> functions,
-                      run::Span cases, const std::string& source);
+/// It has a call for each function, or without groups for each function and then each case.
+run::Inquiry inquiry_of(const Trial& trial, std::span<const engine::Function> functions,
+                        const std::string& source);
 
 }  // namespace aggoracle::commands::hunt

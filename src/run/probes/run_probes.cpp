@@ -100,10 +100,19 @@ class ProbeTable {
     }
     return path_ == Path::window
                ? last_frames(calls)
-               : ask(*engine_, table_.sql_name(), calls, Per::group, members_.size());
+               : answers_to(
+                     {.source = table_.sql_name(), .calls = calls, .groups = members_.size()});
   }
 
  private:
+  std::vector<Answers> answers_to(const Inquiry& inquiry) {
+    std::vector<Answers> answers;
+    for (const auto& packed : ask(*engine_, inquiry)) {
+      std::ranges::copy(packed.values(), std::back_inserter(answers.emplace_back()));
+    }
+    return answers;
+  }
+
   [[nodiscard]] std::string call(const Function& function, const std::string& suffix) const {
     return function.call("x" + suffix, (with_y_ ? "y" : "x") + suffix);
   }
@@ -117,7 +126,7 @@ class ProbeTable {
     }
     std::vector<Answers> answers(functions.size());
     std::size_t done = 0;
-    for (Answers& one : ask(*engine_, table_.sql_name(), calls)) {
+    for (Answers& one : answers_to({.source = table_.sql_name(), .calls = calls})) {
       answers[done++ / members_.size()].push_back(std::move(one.front()));
     }
     return answers;
@@ -134,10 +143,12 @@ class ProbeTable {
           calls[i], group_column, shape.rows() - 1, i);
       names.push_back(fmt::format("w{}", i));
     }
-    return ask(*engine_,
-               fmt::format("(SELECT {}, i{} FROM {}) AS w WHERE i = {}", group_column, columns,
-                           table_.sql_name(), shape.x().size() - 1),
-               names, Per::row, members_.size());
+    return answers_to(
+        {.source = fmt::format("(SELECT {}, i{} FROM {}) AS w WHERE i = {}", group_column, columns,
+                               table_.sql_name(), shape.x().size() - 1),
+         .calls = names,
+         .rows = {members_.size()},
+         .row_column = group_column});
   }
 
   engine::Engine* engine_;
