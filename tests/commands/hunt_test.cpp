@@ -68,7 +68,7 @@ TEST(LayOut, GroupsTakeTurnsBetweenDecoys) {
                     {case_of({1, 2}), case_of({3})}};
   const std::vector<engine::Function> sum{{.name = "sum", .sql = "sum({x})"}};
   EXPECT_THAT(lay_out(trial, sum).columns.back().reals, ElementsAre(777, 1, 777, 3, 2));
-  EXPECT_EQ(statement(trial, sum, {1, 2}, "t"),
+  EXPECT_EQ(inquiry_of(trial, sum, "t").sql({0, 1}, {1, 2}),
             "SELECT g, sum(x) AS a0 FROM t WHERE k = 1 AND g >= 1 AND g < 2 GROUP BY g");
 }
 
@@ -85,6 +85,19 @@ TEST(Simplify, KeepsAConstantColumnConstantAndEnds) {
     one = next.back();
   }
   EXPECT_THAT(one.x.reals, ElementsAre(0, 0, 0));
+}
+
+TEST(Simplify, ChangesOneLongIntegerAndKeepsEveryDigitOfTheOthers) {
+  const Int128 long_one = Int128{1'234'567'890'123'456'789} * 1'000'000'007;
+  const table::Column column{.type = {table::Kind::decimal}, .units = {-long_one, INT64_MAX}};
+  std::vector<std::string> offered;
+  for (const Case& candidate : with_simpler_values({column, column}, false)) {
+    offered.push_back(cell_text(candidate.x, 0) + " " + cell_text(candidate.x, 1));
+  }
+  EXPECT_THAT(offered,
+              testing::IsSupersetOf({"1234567898765432019864197523 9223372036854775807",
+                                     "-1200000000000000000000000000 9223372036854775807",
+                                     "-1234567898765432019864197523 9000000000000000000"}));
 }
 
 TEST(CaseFile, ReadsBackWhatItWrites) {

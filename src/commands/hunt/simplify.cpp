@@ -8,13 +8,14 @@
 #include <map>
 #include <set>
 
+#include "table/numbers.hpp"
+
 namespace aggoracle::commands::hunt {
 namespace {
 
 using table::Column;
-/// Holds a double, or the units of an integer or narrow decimal, exactly.
-using Number = long double;
-using Numbers = std::vector<Number>;
+/// The values, or the units of integers or decimals, which may be rounded.
+using Numbers = std::vector<double>;
 
 /// Mostly the length of the text. Lower digits break ties.
 std::size_t effort(const Column& column) {
@@ -28,8 +29,21 @@ std::size_t effort(const Column& column) {
 }
 
 Numbers numbers_of(const Column& column) {
-  return column.reals.empty() ? Numbers(column.units.begin(), column.units.end())
-                              : Numbers(column.reals.begin(), column.reals.end());
+  Numbers numbers = column.reals;
+  for (const Int128 units : column.units) {
+    numbers.push_back(static_cast<double>(units));
+  }
+  return numbers;
+}
+
+/// The units that a number stands for in place of `old`, unless they would be larger.
+Int128 units_for(double number, Int128 old) {
+  const auto rounded = static_cast<double>(old);
+  if (std::abs(number) < std::abs(rounded)) {
+    // By its shortest digits, since the double nearest to 1e30 is not a round number.
+    return table::parse_units(fmt::format("{}", std::trunc(number)), 38, 0).value_or(old);
+  }
+  return number == -rounded ? -old : old;
 }
 
 /// Keeps the column's NULLs, and a value for which the new one does not fit.
@@ -41,16 +55,16 @@ Column with_numbers(Column column, const Numbers& numbers) {
     if (column.type.kind == table::Kind::binary32) {
       column.reals[row] = static_cast<float>(numbers[row]);
     } else if (column.type.kind == table::Kind::binary64) {
-      column.reals[row] = static_cast<double>(numbers[row]);
-    } else if (std::abs(numbers[row]) <= std::abs(static_cast<Number>(column.units[row]))) {
-      column.units[row] = static_cast<Int128>(numbers[row]);
+      column.reals[row] = numbers[row];
+    } else {
+      column.units[row] = units_for(numbers[row], column.units[row]);
     }
   }
   return column;
 }
 
 /// The number with that many significant digits, times a power of ten.
-Number shortened(Number number, int digits, int shift = 0) {
+double shortened(double number, int digits, int shift = 0) {
   if (!std::isfinite(number)) {
     return number;
   }
@@ -63,8 +77,8 @@ Number shortened(Number number, int digits, int shift = 0) {
 
 /// Of the largest finite value.
 int decimal_exponent(const Numbers& numbers) {
-  Number largest = 0;
-  for (const Number number : numbers) {
+  double largest = 0;
+  for (const double number : numbers) {
     largest = std::isfinite(number) ? std::max(largest, std::abs(number)) : largest;
   }
   return largest == 0 ? 0 : static_cast<int>(std::floor(std::log10(largest)));
@@ -83,16 +97,16 @@ std::vector<Numbers> rewritings(const Numbers& numbers) {
   for (const int target : {0, exponent / 100 * 100, exponent / 10 * 10, exponent}) {
     for (const int digits : {1, 2, 4, 8}) {
       all.push_back(
-          changed(numbers, [&](Number n) { return shortened(n, digits, target - exponent); }));
+          changed(numbers, [&](double n) { return shortened(n, digits, target - exponent); }));
     }
     // Scaling by a power of two changes no rounding.
     const auto twos = static_cast<int>((target - exponent) * std::log2(10.0));
-    all.push_back(changed(numbers, [&](Number n) { return std::ldexp(n, twos); }));
+    all.push_back(changed(numbers, [&](double n) { return std::ldexp(n, twos); }));
   }
-  for (const Number level : {Number{0}, shortened(1, 1, exponent)}) {
-    for (const Number step : {Number{0}, Number{1}, shortened(1, 1, exponent)}) {
+  for (const double level : {0.0, shortened(1, 1, exponent)}) {
+    for (const double step : {0.0, 1.0, shortened(1, 1, exponent)}) {
       all.push_back(
-          changed(numbers, [&, row = 0](Number) mutable { return level + step * row++; }));
+          changed(numbers, [&, row = 0](double) mutable { return level + step * row++; }));
     }
   }
   return all;
@@ -103,13 +117,13 @@ std::vector<Numbers> substitutions(const Numbers& numbers) {
   constexpr std::size_t most_rows = 24;
   std::vector<Numbers> all;
   for (std::size_t row = 0; row < std::min(numbers.size(), most_rows); ++row) {
-    const Number old = numbers[row];
+    const double old = numbers[row];
     const int exponent = decimal_exponent({old});
-    for (const Number simple :
-         {0.0L, 1.0L, 2.0L, 3.0L, 0.1L, 0.3L, 0.7L, -old, shortened(old, 1), shortened(old, 2),
+    for (const double simple :
+         {0.0, 1.0, 2.0, 3.0, 0.1, 0.3, 0.7, -old, shortened(old, 1), shortened(old, 2),
           shortened(old, 4), shortened(old, 9), shortened(1, 1, exponent),
           shortened(1, 1, exponent + 1), shortened(old, 1, exponent / 10 * 10 - exponent)}) {
-      all.push_back(changed(numbers, [&](Number n) { return n == old ? simple : n; }));
+      all.push_back(changed(numbers, [&](double n) { return n == old ? simple : n; }));
       all.push_back(numbers);
       all.back()[row] = simple;
     }
