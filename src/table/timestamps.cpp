@@ -1,5 +1,7 @@
 #include "table/timestamps.hpp"
 
+#include <fmt/core.h>
+
 #include <array>
 #include <chrono>
 #include <cstdint>
@@ -118,6 +120,23 @@ double nearest_seconds(Int128 nanoseconds) {
     return static_cast<double>(microseconds) / 1e6;
   }
   return *parse_real(decimal_text(nanoseconds, 9));
+}
+
+std::string iso_text(std::chrono::sys_time<std::chrono::microseconds> time, bool with_time,
+                     int places) {
+  using namespace std::chrono;
+  const year_month_day date{floor<days>(time)};
+  const hh_mm_ss clock{time - floor<days>(time)};
+  std::string text = fmt::format("{:04}-{:02}-{:02}", int{date.year()}, unsigned{date.month()},
+                                 unsigned{date.day()});
+  if (with_time || clock.to_duration().count() != 0) {
+    text += fmt::format(" {:02}:{:02}:{:02}", clock.hours().count(), clock.minutes().count(),
+                        clock.seconds().count());
+  }
+  if (clock.subseconds().count() != 0) {
+    text += fmt::format(".{:06}", clock.subseconds().count()).substr(0, 1 + places);
+  }
+  return text;
 }
 
 }  // namespace aggoracle::table

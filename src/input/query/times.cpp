@@ -1,10 +1,10 @@
 #include "input/query/times.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+
+#include "table/timestamps.hpp"
 
 namespace aggoracle::input {
 namespace {
@@ -18,18 +18,7 @@ std::string iso_text(double seconds, bool date_only) {
   const double whole = std::floor(seconds);
   const sys_time<microseconds> time{
       microseconds{std::llround(whole) * 1'000'000 + std::llround((seconds - whole) * 1e6)}};
-  const year_month_day date{floor<days>(time)};
-  const hh_mm_ss clock{time - floor<days>(time)};
-  std::string text = fmt::format("{:04}-{:02}-{:02}", int{date.year()}, unsigned{date.month()},
-                                 unsigned{date.day()});
-  if (!date_only) {
-    text += fmt::format(" {:02}:{:02}:{:02}", clock.hours().count(), clock.minutes().count(),
-                        clock.seconds().count());
-  }
-  if (clock.subseconds().count() != 0) {
-    text += fmt::format(".{:06}", clock.subseconds().count());
-  }
-  return text;
+  return table::iso_text(time, !date_only, 6);
 }
 
 }  // namespace

@@ -8,6 +8,7 @@
 
 #include "aggoracle/error.hpp"
 #include "table/source.hpp"
+#include "table/timestamps.hpp"
 #include "table/workbook/archive.hpp"
 
 namespace aggoracle::table {
@@ -33,19 +34,7 @@ std::string iso_date(double serial, bool from_1904) {
   const sys_days zero = from_1904     ? sys_days(1904y / 1 / 1)
                         : serial < 61 ? sys_days(1899y / 12 / 31)
                                       : sys_days(1899y / 12 / 30);
-  const auto time = zero + milliseconds(std::llround(serial * 86'400'000));
-  const year_month_day date(floor<days>(time));
-  const hh_mm_ss clock(time - floor<days>(time));
-  std::string text = fmt::format("{:04}-{:02}-{:02}", int{date.year()}, unsigned{date.month()},
-                                 unsigned{date.day()});
-  if (clock.to_duration().count() != 0) {
-    text += fmt::format(" {:02}:{:02}:{:02}", clock.hours().count(), clock.minutes().count(),
-                        clock.seconds().count());
-  }
-  if (clock.subseconds().count() != 0) {
-    text += fmt::format(".{:03}", clock.subseconds().count());
-  }
-  return text;
+  return iso_text(zero + milliseconds(std::llround(serial * 86'400'000)), false, 3);
 }
 
 }  // namespace
