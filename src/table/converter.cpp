@@ -253,11 +253,15 @@ void Converter::refuse_stray(std::string_view text, std::string_view expected) c
   // To read "(12.5)" or "12 kg" as NULL would lose a value, as it would for full-width digits.
   const bool digits = std::ranges::any_of(text, is_digit) || text.starts_with("\xef\xbc");
   const bool value = digits && !text.starts_with('#');  // Spreadsheets write #DIV/0!.
-  const std::string cure =
-      value ? "Write it plainly, or pass"
-            : fmt::format("Pass --null {} if it marks a missing value, or", shell_word(text));
-  throw BadCell(fmt::format("{} is not {}. {} {} if the column holds text", shown(text), expected,
-                            cure, type_flag("text")));
+  std::string cure =
+      value ? "Write it plainly"
+            : fmt::format("Pass --null {} if it marks a missing value", shell_word(text));
+  // Answers must be numbers, and --type does not apply to their file.
+  if (!written_) {
+    cure +=
+        fmt::format(", or {}{} if the column holds text", value ? "pass " : "", type_flag("text"));
+  }
+  throw BadCell(fmt::format("{} is not {}. {}", shown(text), expected, cure));
 }
 
 std::string Converter::type_flag(std::string_view type) const {

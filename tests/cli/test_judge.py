@@ -187,6 +187,20 @@ def test_bad_input_gets_one_message(aggoracle, arguments, rows, words):
     assert all(word in run.err for word in words), run.err
 
 
+@pytest.mark.parametrize(
+    ("cell", "cure"),
+    [("12 kg", "Write it plainly"), ("lost", "Pass --null lost if it marks a missing value")],
+)
+def test_advice_on_results_leaves_out_a_flag_for_data(aggoracle, write_csv, tmp_path, cell, cure):
+    groups = range(20)
+    results = tmp_path / "results.csv"
+    results.write_text("g,answer\n" + "".join(f"{g},{cell if g == 19 else 1}\n" for g in groups))
+    data = write_csv(g=list(groups), x=[1] * 20)
+    run = aggoracle("judge", data, "--agg=sum(x)", "--group-by=g", "--results", results)
+    assert run.status == 2
+    assert run.err.rstrip().endswith(cure), run.err
+
+
 def test_a_missing_file_is_named(aggoracle):
     run = aggoracle("judge", "absent.csv", "--agg", "sum(x)", "--observed", 1)
     assert run.status == 2

@@ -183,6 +183,7 @@ class Objects : public Rows {
 struct Keys {
   std::vector<std::string> names;
   std::map<std::string, std::size_t, std::less<>> columns;
+  bool declarable = true;  ///< --type applies to the file, as it does not to one of answers.
 
   void add(std::string_view key) {
     if (!columns.contains(key)) {
@@ -228,10 +229,13 @@ class JsonRows final : public Objects {
 
   void notice_late_key(std::string_view key) {
     if (notices.empty()) {
-      notices.push_back({"late key", line,
-                         fmt::format("keys that the first rows lack were not read, starting with "
-                                     "{}. Pass --type {} to read it",
-                                     shown(key), shell_word(std::string(key) + "=double"))});
+      std::string text =
+          fmt::format("keys that the first rows lack were not read, starting with {}", shown(key));
+      if (keys_->declarable) {
+        text +=
+            fmt::format(". Pass --type {} to read it", shell_word(std::string(key) + "=double"));
+      }
+      notices.push_back({"late key", line, std::move(text)});
     }
   }
 
@@ -283,6 +287,7 @@ bool starts_as_json(std::string_view text) {
 
 Layout json_lines_layout(const Head& head, const ReadOptions& options) {
   Keys keys = first_keys(head);
+  keys.declarable = !options.ends_in_answer;
   if (!head.complete && !options.shared) {
     // A declared column may be one that only later objects have.
     for (const std::string& type : options.types) {
