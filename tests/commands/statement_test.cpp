@@ -3,8 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <fstream>
+#include <functional>
+#include <numeric>
 #include <string>
 #include <utility>
 #include <vector>
@@ -68,16 +71,54 @@ TEST(Statement, TellsARunningMeanFromASum) {
   }
 }
 
-TEST(Statement, TellsAPlainSumWhoseCrumbsComeFirst) {
-  const Statement statement({}, 1);
+using Summation = std::function<double(std::span<const double>)>;
+
+/// What the statement makes of a sum that gets each probe's rows sorted by their size.
+std::string_view read_from_sorted_rows(const Summation& sum, bool ascending) {
+  static const Statement statement({}, 1);
   const Battery& battery = statement.battery(Aggregate::sum);
   std::vector<Answer> answers;
   for (const reference::Probe& probe : battery.probes) {
     std::vector<double> rows(probe.x().begin(), probe.x().end());
-    std::ranges::sort(rows, {}, [](double value) { return std::abs(value); });
-    answers.push_back(reference::replay(reference::Method::plain, Aggregate::sum, rows));
+    std::ranges::stable_sort(rows, {},
+                             [&](double x) { return ascending ? std::abs(x) : -std::abs(x); });
+    answers.emplace_back(sum(rows));
   }
-  EXPECT_EQ(identify(Aggregate::sum, battery, answers).algorithm, Algorithm::recursive);
+  const auto algorithm = identify(Aggregate::sum, battery, answers).algorithm;
+  return algorithm ? name(*algorithm) : "unknown";
+}
+
+Summation stream_of(reference::Method method) {
+  return [method](auto rows) { return reference::replay(method, Aggregate::sum, rows).value; };
+}
+
+/// Up to `leaf` rows are a stream. More are split in the middle, or at a power of two.
+double pairwise(std::span<const double> rows, std::size_t leaf, bool in_the_middle) {
+  if (rows.size() <= leaf) {
+    return std::accumulate(rows.begin(), rows.end(), 0.0);
+  }
+  const std::size_t split = in_the_middle ? rows.size() / 2 : std::bit_floor(rows.size() - 1);
+  return pairwise(rows.first(split), leaf, in_the_middle) +
+         pairwise(rows.subspan(split), leaf, in_the_middle);
+}
+
+TEST(Statement, TellsStreamsApartOnSortedRows) {
+  for (const bool ascending : {true, false}) {
+    EXPECT_EQ(read_from_sorted_rows(stream_of(reference::Method::plain), ascending), "recursive");
+    EXPECT_EQ(read_from_sorted_rows(stream_of(reference::Method::kahan), ascending), "kahan");
+    EXPECT_EQ(read_from_sorted_rows(stream_of(reference::Method::neumaier), ascending), "neumaier");
+  }
+}
+
+// Leaves of 16 ascending rows err too little to tell, as docs/fingerprint.md says.
+TEST(Statement, TellsAPairwiseSumFromKahansOnSortedRows) {
+  for (const std::size_t leaf : {1, 4, 8, 32, 64, 128, 256}) {
+    for (const bool in_the_middle : {true, false}) {
+      const auto sum = [&](auto rows) { return pairwise(rows, leaf, in_the_middle); };
+      EXPECT_EQ(read_from_sorted_rows(sum, true), "recursive") << leaf << ' ' << in_the_middle;
+      EXPECT_EQ(read_from_sorted_rows(sum, false), "recursive") << leaf << ' ' << in_the_middle;
+    }
+  }
 }
 
 TEST(Statement, ReadsTheAlgorithmsOfAnEngineWithoutAProfile) {

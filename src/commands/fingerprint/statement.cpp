@@ -27,7 +27,7 @@ constexpr std::string_view with_clause = R"(WITH digits AS (
   SELECT 100 * a.d + 10 * b.d + c.d AS i, a.u0 + b.u1 + c.u2 AS u, a.u3 + b.u4 + c.u5 AS v
   FROM digits a CROSS JOIN digits b CROSS JOIN digits c
 ), drawn AS (
-  SELECT p, i, k, base + spread * u AS plain, spread * v AS w
+  SELECT p, i, k, base + spread * u + fade / (2 * i + 1) AS plain, spread * v AS w
   FROM probes CROSS JOIN noise WHERE i < n
 ), singles AS (
   SELECT p, k, w, CASE WHEN ep = p THEN odd ELSE plain END AS x
@@ -47,8 +47,16 @@ constexpr int half_bits = 26;
 constexpr std::int64_t splitter = (std::int64_t{2} << half_bits) + 1;
 
 /// A join may deliver a probe's lone 1 after its crumbs, and then a plain sum keeps them. A column
-/// of this value has one order only, and a plain sum drops each crumb once it has reached 128.
-constexpr double one_with_crumb = 1 + 0x1.f8p-47;
+/// of this value has one order only, and a plain sum drops each crumb once it has reached 16.
+constexpr double one_with_crumb = 1 + 0x1p-49;
+
+/// A pairwise sum of sorted rows gathers equal crumbs, and adds a constant column without error.
+/// Crumbs that fade in this way are sorted already, and those from any row to twice that row come
+/// to just under half the last bit of 1. So a 1 in the first row drops them at each level of a
+/// tree.
+constexpr double fading_crumb = 0x1.6cp-52;
+/// Trees that are built from the top and from the bottom agree on so many rows.
+constexpr std::size_t fading_rows = 512;
 
 double nearest_half(double printed) {
   int exponent = 0;
@@ -89,12 +97,27 @@ class Rows {
   std::string text_;
 };
 
-/// Row i of a probe is base + spread * noise(i), unless it is an exception.
+/// Row i of a probe is base + spread * noise(i) + fade / (2i + 1), unless it is an exception.
 struct Recipe {
   double base = 0;
   double spread = 0;
+  double fade = 0;
   std::map<std::size_t, double> exceptions;
 };
+
+constexpr std::size_t cancelling_rows = 16;
+
+/// When the largest rows come first, opposite values cancel at once and any compensation looks
+/// exact. These cancel only at the end: Kahan's correction carries a value past 2 and loses its
+/// last bit, and Neumaier's loses the last row.
+Recipe sorted_cancellation() {
+  constexpr double last_bit = 0x1p-52;
+  Recipe recipe{.base = -1.75, .exceptions = {{14, -1.75 + 7 * last_bit}, {15, 0x1p-200}}};
+  for (std::size_t row = 0; row < 7; ++row) {
+    recipe.exceptions[row] = 2 - last_bit;
+  }
+  return recipe;
+}
 
 /// Turns probes into ones of the same purpose that a few lines of SQL can make.
 class Maker {
@@ -112,12 +135,16 @@ class Maker {
 
   reference::Probe make(const reference::Probe& original, Purpose purpose, bool linear) {
     const bool noisy = purpose == Purpose::sweep || purpose == Purpose::replay;
-    const Recipe recipe = noisy ? noisy_recipe(original, linear) : sparse_recipe(original.x());
+    return make(noisy ? noisy_recipe(original, linear) : sparse_recipe(original.x()),
+                original.rows(), linear);
+  }
+
+  reference::Probe make(const Recipe& recipe, std::size_t rows, bool linear) {
     const int k = linear ? 1 : 3;
     const std::string number = std::to_string(++count_);
-    probes_.add({number, std::to_string(original.rows()), std::to_string(k), literal(recipe.base),
-                 literal(recipe.spread)});
-    std::vector<double> x = column(recipe, original.rows());
+    probes_.add({number, std::to_string(rows), std::to_string(k), literal(recipe.base),
+                 literal(recipe.spread), literal(recipe.fade)});
+    std::vector<double> x = column(recipe, rows);
     for (const auto& [row, value] : recipe.exceptions) {
       exceptions_.add({number, std::to_string(row), literal(value)});
       x[row] = value;
@@ -143,7 +170,8 @@ class Maker {
   [[nodiscard]] std::vector<double> column(const Recipe& recipe, std::size_t count) const {
     std::vector<double> values(count);
     for (std::size_t row = 0; row < count; ++row) {
-      values[row] = recipe.base + recipe.spread * noise(row, 0);
+      values[row] = recipe.base + recipe.spread * noise(row, 0) +
+                    recipe.fade / static_cast<double>(2 * row + 1);
     }
     return values;
   }
@@ -186,7 +214,7 @@ class Maker {
   std::array<std::array<double, 6>, 10> parts_{};
   std::size_t count_ = 0;
   Rows digits_{{"d", "u0", "u1", "u2", "u3", "u4", "u5"}};
-  Rows probes_{{"p", "n", "k", "base", "spread"}};
+  Rows probes_{{"p", "n", "k", "base", "spread", "fade"}};
   Rows exceptions_{{"ep", "ei", "odd"}};
 };
 
@@ -207,12 +235,16 @@ Statement::Statement(std::vector<engine::Function> functions, std::uint64_t seed
   for (const bool linear : {true, false}) {
     Battery& battery = batteries_.at(linear ? 0 : 1);
     battery = make_battery({.linear = linear, .rows = rows}, seed);
-    if (linear) {
-      battery.probes.emplace_back(std::vector<double>(rows, one_with_crumb));
-      battery.purposes.push_back(Purpose::absorption);
-    }
     for (std::size_t i = 0; i < battery.probes.size(); ++i) {
       battery.probes[i] = maker.make(battery.probes[i], battery.purposes[i], linear);
+    }
+    if (linear) {
+      battery.probes.push_back(maker.make({.base = one_with_crumb}, rows, true));
+      battery.probes.push_back(
+          maker.make({.fade = fading_crumb, .exceptions = {{0, 1.0}}}, fading_rows, true));
+      battery.purposes.resize(battery.probes.size(), Purpose::absorption);
+      battery.probes.push_back(maker.make(sorted_cancellation(), cancelling_rows, true));
+      battery.purposes.push_back(Purpose::separation);
     }
   }
   std::vector<std::string> calls(checks.begin(), checks.end());
