@@ -101,7 +101,7 @@ std::uint32_t GroupIndex::number(std::string_view key, std::uint32_t hash) {
     __builtin_prefetch(&keys_.bounds[slot(2).group]);
   }
   if (slot(1).group != vacant) {
-    __builtin_prefetch(keys_[slot(1).group].data());
+    __builtin_prefetch(keys_.start(slot(1).group));
   }
 }
 

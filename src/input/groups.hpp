@@ -28,7 +28,7 @@ class GroupIndex {
   [[nodiscard]] auto keys() const {
     return std::views::iota(std::uint32_t{0}, static_cast<std::uint32_t>(keys_.size())) |
            std::views::transform(
-               [this](std::uint32_t group) { return Packing<Key>::read(keys_[group].data()); });
+               [this](std::uint32_t group) { return Packing<Key>::read(keys_.start(group)); });
   }
 
  private:
@@ -45,8 +45,9 @@ class GroupIndex {
     std::vector<std::size_t> bounds{0};
 
     [[nodiscard]] std::size_t size() const { return bounds.size() - 1; }
+    [[nodiscard]] const char* start(std::size_t index) const { return &bytes[bounds[index]]; }
     std::string_view operator[](std::size_t index) const {
-      return {bytes.data() + bounds[index], bounds[index + 1] - bounds[index]};
+      return {start(index), bounds[index + 1] - bounds[index]};
     }
     void end_key() { bounds.push_back(bytes.size()); }
   };

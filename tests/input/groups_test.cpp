@@ -3,11 +3,11 @@
 #include <gtest/gtest.h>
 
 #include <cstdint>
-#include <random>
 #include <vector>
 
 #include "aggoracle/error.hpp"
 #include "input/group_sums.hpp"
+#include "reference/random.hpp"
 
 namespace aggoracle::input {
 namespace {
@@ -39,15 +39,15 @@ TEST(GroupIndex, TellsNeighboursApartThatHoldTheSameNumber) {
   EXPECT_EQ(GroupIndex().add({&keys, 1}), (std::vector<std::uint32_t>{0, 0, 1, 0, 2, 2}));
 }
 
-Column draw(std::mt19937& random, table::Type type, std::size_t rows) {
+Column draw(reference::Random& random, table::Type type, std::size_t rows) {
   Column column{.type = type};
   for (std::size_t row = 0; row < rows; ++row) {
-    if (random() % 10 == 0) {
+    if (random.chance(0.1)) {
       column.push_null();
     } else if (type.kind == Kind::binary64) {
-      column.push_real(static_cast<double>(random()) / 7);
+      column.push_real(random.uniform());
     } else {
-      column.push_units(Int128{random()} << 60);
+      column.push_units(Int128{random.bits()} << 30);
     }
   }
   return column;
@@ -55,7 +55,7 @@ Column draw(std::mt19937& random, table::Type type, std::size_t rows) {
 
 void expect_sums_of_every_size(table::Type x_type, std::optional<table::Type> y_type) {
   constexpr std::uint32_t count = 60;
-  std::mt19937 random(1);
+  reference::Random random(1);
   GroupSums sums;
   sums.traced = true;
   std::vector<Moments> moments(count);

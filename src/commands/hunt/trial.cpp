@@ -172,7 +172,7 @@ run::Inquiry inquiry_of(const Trial& trial, std::span<const engine::Function> fu
   for (const engine::Function& function : functions) {
     for (std::size_t index = 0; index < (query.grouped ? 1 : trial.cases.size()); ++index) {
       const std::string end = suffix(trial, index);
-      inquiry.calls.push_back(function.call("x" + end, "y" + end, query.fraction) + after);
+      inquiry.calls.push_back(function.call("x" + end, "y" + end, query.fraction).append(after));
     }
   }
   for (std::size_t group = 0; query.frame && group < inquiry.all_groups().end; ++group) {
