@@ -71,7 +71,7 @@ void read_reply(std::string_view body) {
 Target profiles_target() {
   Target target{"profiles",
                 read_profile,
-                {},
+                {"format = 1\nfunctions = [é'sum']"},
                 {"[[rule]]\n", "[[defect]]\n", "[[run]]\n", "[sql]\n", "extends = \"sqlite\"\n",
                  "versions = \">=1 <2\"\n", " = ", "[]", "{}", "\"\"", "-1", "1e999", "true"}};
   for (const engine::ShippedFile& file : engine::shipped_files()) {

@@ -169,6 +169,8 @@ TEST_F(UserProfile, IsRefusedWithTheLineAndCause) {
       {"format = 1\n[[run]]\nwire = 'bridge'\ncommand = []", "empty"},
       {"format = 1\nextends = 'mine.toml'", "in a circle"},
       {"format = 1\n[[[x]]\n", "line 2"},
+      {"format = 1\nfunctions = [é'sum']", "line 2"},
+      {"format = 1\nfunctions = [あ'sum']", "line 2"},
       {"format = ", "line 1"}};
   for (const auto& [text, message] : cases) {
     EXPECT_THAT([path = write(text)] { Profile::find(path); }, throws<InputError>(message)) << text;
