@@ -147,6 +147,8 @@ class Parquet final : public table::Source {
   Parquet(std::string path, table::ReadOptions options)
       : path_(std::move(path)), options_(std::move(options)) {
     const auto duckdb = reader("duckdb", path_ + " is Parquet, which needs DuckDB");
+    // With room for a whole row group, DuckDB decodes the next while we take this one.
+    read_query(*duckdb, path_, "SET streaming_buffer_size = '4MB'");
     Relation relation{
         .name = path_,
         .engine = duckdb,
