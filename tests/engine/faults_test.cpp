@@ -1,6 +1,7 @@
 // Real engines are stopped and killed. Only processes that the test itself started are signalled.
 #include <fmt/format.h>
 
+#include <array>
 #include <csignal>
 #include <set>
 #include <thread>
@@ -29,6 +30,22 @@ std::set<pid_t> descendants() {
   return found;
 }
 
+/// One thread takes the signal, and until it has run, the others go on answering.
+void await_stop(pid_t process) {
+  std::error_code gone;
+  for (const auto& thread : fs::directory_iterator(fmt::format("/proc/{}/task", process), gone)) {
+    const auto runs = [&] {
+      const std::string status = read_file(thread.path() / "status");
+      return std::ranges::any_of(
+          std::array{"State:\tR", "State:\tS", "State:\tD"},
+          [&](const char* state) { return status.find(state) != std::string::npos; });
+    };
+    while (runs()) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+  }
+}
+
 class Faults : public ::testing::TestWithParam<std::string> {
  protected:
   void SetUp() override {
@@ -53,6 +70,9 @@ class Faults : public ::testing::TestWithParam<std::string> {
       const std::string name = trimmed(read_file(fmt::format("/proc/{}/comm", process)));
       if (!name.empty() && name != "engine-keeper" && !(has_server && name == "aggoracle-wire")) {
         kill(process, number);
+        if (number == SIGSTOP) {
+          await_stop(process);
+        }
       }
     }
   }
